@@ -1,0 +1,1 @@
+"""Rank genomes by fitness from the shape of their genealogy."""

@@ -1,0 +1,60 @@
+"""The errors that users see, and the checks on arguments that raise them."""
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+
+class InputError(ValueError):
+    """A file, an argument or a model that treeselect cannot work with."""
+
+
+class ExtinctionError(InputError):
+    """The simulated population died out."""
+
+
+def check_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    """`value` as an int. Whole floats pass, because people write sizes as 1e9."""
+    if not (_is_number(value) and value == int(value) and low <= value <= high):
+        raise InputError(f"{name} must be a whole number {_bounds(low, high)}, not {value!r}")
+    return int(value)
+
+
+def check_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    if not (_is_number(value) and low <= value <= high):
+        raise InputError(f"{name} must be a number {_bounds(low, high)}, not {value!r}")
+    return float(value)
+
+
+def check_positive(name: str, value: Any) -> float:
+    if not (_is_number(value) and value > 0):
+        raise InputError(f"{name} must be a number above 0, not {value!r}")
+    return float(value)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_unique(names: Sequence[str]) -> None:
+    if len(set(names)) < len(names):
+        repeated = [name for name, count in Counter(names).items() if count > 1]
+        raise InputError(f"duplicate names: {some_of(repeated)}; each genome needs its own")
+
+
+def some_of(items: Iterable[object], most: int = 3) -> str:
+    """The first few items, for a message: "'a', 'b', 'c' and 7 more"."""
+    quoted = [repr(str(item)) for item in items]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _bounds(low: float, high: float) -> str:
+    return f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"

@@ -1,0 +1,48 @@
+"""Writing a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from treeselect.core.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a draft path with the same ending, which becomes `path` if the block succeeds."""
+    target = Path(path)
+    # A device or a pipe, such as /dev/stdout, is written to and never replaced.
+    is_stream = target.exists() and not (target.is_file() or target.is_dir())
+    folder = Path(tempfile.gettempdir()) if is_stream else target.resolve().parent
+    draft = folder / f".draft-{secrets.token_hex(6)}{target.suffix}"
+    try:
+        draft.touch()
+        yield draft
+        if is_stream:
+            sys.stdout.flush()
+            with draft.open("rb") as source, target.open("wb") as sink:
+                shutil.copyfileobj(source, sink)
+        else:
+            draft.replace(target.resolve())
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+    return Path(path)

@@ -1,0 +1,109 @@
+"""The metadata of our tree sequences, which is JSON throughout (see docs/formats.md)."""
+
+import json
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import tskit
+
+from treeselect.core.errors import InputError, check_unique
+
+FORMAT_VERSION = 1
+JSON_SCHEMA = tskit.MetadataSchema.permissive_json()
+
+_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
+
+
+def new_tables(sequence_length: float, time_units: str, **info: Any) -> tskit.TableCollection:
+    """Empty tables with our schemas, and `info` under "treeselect" in the top-level metadata."""
+    tables = tskit.TableCollection(sequence_length)
+    tables.time_units = time_units
+    tables.metadata_schema = tables.nodes.metadata_schema = JSON_SCHEMA
+    tables.metadata = {"treeselect": {"format_version": FORMAT_VERSION, **info}}
+    return tables
+
+
+def info(ts: tskit.TreeSequence) -> dict[str, Any]:
+    """What we stored in the top-level metadata; empty for another program's tree sequence."""
+    top = ts.metadata
+    ours = top.get("treeselect") if isinstance(top, dict) else None
+    if not isinstance(ours, dict):
+        return {}
+    version = ours.get("format_version", FORMAT_VERSION)
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"the tree sequence has format version {version!r}, and this treeselect reads up to "
+            f"version {FORMAT_VERSION}; upgrade treeselect"
+        )
+    return ours
+
+
+def set_rows(table: Any, rows: Iterable[dict[str, Any]]) -> None:
+    """Set the metadata of every row of a table at once. Values must be plain Python."""
+    encoded = [_encode(row).encode() if row else b"{}" for row in rows]
+    columns = table.asdict()
+    columns["metadata"], columns["metadata_offset"] = pack(encoded)
+    columns["metadata_schema"] = repr(JSON_SCHEMA)
+    table.set_columns(**columns)
+
+
+def pack(items: list[bytes]) -> tuple[np.ndarray, np.ndarray]:
+    """A ragged column and its offsets, as `tskit.pack_bytes` gives them but without its loop."""
+    offsets = np.zeros(len(items) + 1, dtype=np.uint64)
+    offsets[1:] = np.cumsum(np.fromiter(map(len, items), np.uint64, len(items)))
+    return np.frombuffer(b"".join(items), dtype=np.int8), offsets
+
+
+def get_rows(table: Any, ids: np.ndarray | None = None) -> list[dict[str, Any]]:
+    """The metadata of some rows of a table, or of all, with {} where it is not a mapping."""
+    raw, offsets = table.metadata.tobytes(), table.metadata_offset.tolist()
+    spans = pairwise(offsets) if ids is None else ((offsets[i], offsets[i + 1]) for i in ids)
+    encoded = [raw[start:stop] for start, stop in spans]
+    schema = table.metadata_schema
+    if schema.schema is None:
+        rows = [_decode_without_schema(row) for row in encoded]
+    elif schema.schema["codec"] == "json":
+        rows = json.loads(b"[" + b",".join(row or b"{}" for row in encoded) + b"]")
+    else:
+        rows = [schema.decode_row(row) if row else {} for row in encoded]
+    return [row if isinstance(row, dict) else {} for row in rows]
+
+
+def node_names(ts: tskit.TreeSequence, nodes: np.ndarray) -> list[str]:
+    """Each node's `name` in its metadata, and n<id> without one."""
+    rows = get_rows(ts.tables.nodes, nodes)
+    return [
+        f"n{node}" if row.get("name") in (None, "") else str(row["name"])
+        for node, row in zip(nodes.tolist(), rows, strict=True)
+    ]
+
+
+def sample_names(ts: tskit.TreeSequence) -> list[str]:
+    names = node_names(ts, ts.samples())
+    check_unique(names)
+    return names
+
+
+def fitness(ts: tskit.TreeSequence, *, nodes: Iterable[int] | None = None) -> np.ndarray:
+    """True fitness f = F - mean F of a simulation's samples, in the order of `ts.samples()`.
+
+    With `nodes`, that of any nodes. Each is relative to the mean of its own generation.
+    """
+    if not isinstance(ts, tskit.TreeSequence):
+        raise InputError(f"fitness needs a tskit.TreeSequence, not {type(ts).__name__}")
+    ids = ts.samples() if nodes is None else np.fromiter(nodes, dtype=np.int64)
+    if ((ids < 0) | (ids >= ts.num_nodes)).any():
+        raise InputError(f"nodes must lie from 0 to {ts.num_nodes - 1}")
+    values = np.array([row.get("fitness", np.nan) for row in get_rows(ts.tables.nodes, ids)])
+    if np.isnan(values).all():
+        raise InputError("the tree sequence holds no true fitness; only a simulated one does")
+    return values
+
+
+def _decode_without_schema(row: bytes) -> Any:
+    try:
+        return json.loads(row) if row.startswith(b"{") else {}
+    except ValueError:
+        return {}

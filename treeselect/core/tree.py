@@ -1,0 +1,181 @@
+"""A tskit tree as plain arrays for the kernels, and back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import tskit
+
+from treeselect.core import metadata
+from treeselect.core.errors import InputError
+from treeselect.core.jit import jit
+
+
+@dataclass(frozen=True)
+class TreeArrays:
+    """A rooted tree whose nodes are numbered so that children come first and the root last."""
+
+    parent: np.ndarray  # int32; -1 for the root
+    length: np.ndarray  # of the branch above each node; 0 for the root
+    samples: np.ndarray  # the index of each sample, which may be an internal node
+    nodes: np.ndarray  # each node's id in the tree that this one was made from
+
+    @classmethod
+    def from_tskit(cls, tree: tskit.Tree | tskit.TreeSequence) -> "TreeArrays":
+        """The genealogy of the samples: no stem above their ancestor, no branch without one."""
+        tree = single_tree(tree)
+        ts = tree.tree_sequence
+        if ts.num_samples < 2:
+            raise InputError(f"a tree needs at least 2 samples, and this has {ts.num_samples}")
+        if tree.num_roots > 1:
+            raise InputError(
+                f"the tree has several roots ({tree.num_roots}), so its samples have no common "
+                "ancestor; simulate more generations, or recapitate it"
+            )
+        nodes = tree.postorder()
+        index = np.full(ts.num_nodes + 1, -1, dtype=np.int32)
+        index[nodes] = np.arange(len(nodes))
+        parent = index[tree.parent_array[nodes]]
+        time = ts.nodes_time[nodes]
+        return cls(parent, time[parent] - time, index[ts.samples()], nodes).pruned()
+
+    def pruned(self) -> "TreeArrays":
+        """Only the nodes from the samples up to their most recent common ancestor."""
+        root = int(np.argmax(self.weight == len(self.samples)))
+        keep = (self.weight > 0) & (np.arange(len(self.parent)) <= root)
+        index = (np.cumsum(keep) - 1).astype(np.int32)
+        parent, length = index[self.parent[keep]], self.length[keep]
+        parent[-1], length[-1] = -1, 0
+        return TreeArrays(parent, length, index[self.samples], self.nodes[keep])
+
+    @cached_property
+    def is_sample(self) -> np.ndarray:
+        return np.bincount(self.samples, minlength=len(self.parent)) > 0
+
+    @cached_property
+    def weight(self) -> np.ndarray:
+        """The number of samples at or below each node."""
+        return self.sum_up(self.is_sample)
+
+    @cached_property
+    def depth(self) -> np.ndarray:
+        """The distance of each node from the root."""
+        return self.sum_down(self.length)
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        """The number of pairs of samples whose most recent common ancestor is each node."""
+        below = self.weight * (self.weight - 1) / 2
+        return below - self.sum_children(below)
+
+    @cached_property
+    def height(self) -> np.ndarray:
+        """The paper's heights: half the mean path between the samples that meet at each node,
+        and never below a child. When the tips are level this is the time above them.
+        """
+        paths_down = self.sum_up(self.weight * self.length)  # from each node's parent
+        outside = self.weight[self.parent] - self.weight
+        mean_path = self.sum_children(paths_down * outside) / np.maximum(self.pairs, 1)
+        return self.max_up(mean_path / 2)
+
+    @cached_property
+    def t2(self) -> float:
+        """The mean pairwise coalescence time, by `height`."""
+        return float(np.average(self.height, weights=self.pairs))
+
+    @property
+    def is_level(self) -> bool:
+        """Whether all samples lie equally far from the root, up to a file's rounding."""
+        depth = self.depth[self.samples]
+        return bool(np.ptp(depth) <= 1e-4 * depth.max())
+
+    def sum_up(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the sum of `values` over its subtree."""
+        return _sum_up(self.parent, values.astype(np.float64))
+
+    def sum_down(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the sum of `values` over itself and its ancestors."""
+        return _sum_down(self.parent, values.astype(np.float64))
+
+    def max_up(self, values: np.ndarray) -> np.ndarray:
+        """For each node, the largest of `values` in its subtree."""
+        return _max_up(self.parent, values.astype(np.float64))
+
+    def sum_children(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.parent[:-1], values[:-1], len(self.parent))
+
+    def to_tables(
+        self, rows: list[dict[str, Any]], time_units: str, **info: Any
+    ) -> tskit.TableCollection:
+        """Tables with `rows` as the nodes' metadata, and the deepest node at time 0.
+
+        Samples are numbered first, in their order. A branch of no length gets the least that
+        floating point allows, because tskit needs each parent to be older than its child.
+        """
+        time = _strictly_older(self.parent, self.depth.max() - self.depth)
+        order = np.concatenate([self.samples, np.flatnonzero(~self.is_sample)])
+        node_id = np.append(np.argsort(order), -1)
+        tables = metadata.new_tables(1, time_units, **info)
+        add_genealogy(tables, node_id[self.parent[order]], time[order], len(self.samples))
+        metadata.set_rows(tables.nodes, (rows[node] for node in order.tolist()))
+        return tables
+
+
+def single_tree(tree: tskit.Tree | tskit.TreeSequence) -> tskit.Tree:
+    if isinstance(tree, tskit.Tree):
+        return tree
+    if not isinstance(tree, tskit.TreeSequence):
+        raise InputError(f"expected a tskit.Tree or TreeSequence, not {type(tree).__name__}")
+    if tree.num_trees > 1:
+        raise InputError(
+            f"this needs one tree, and the tree sequence has {tree.num_trees} (recombination); "
+            "pass one of them, such as ts.at(position)"
+        )
+    return tree.first()
+
+
+def add_genealogy(
+    tables: tskit.TableCollection, parent: np.ndarray, time: np.ndarray, num_samples: int
+) -> None:
+    """Fill empty tables with one tree or forest, whose first nodes are the samples."""
+    flags = np.where(np.arange(len(parent)) < num_samples, tskit.NODE_IS_SAMPLE, 0)
+    tables.nodes.append_columns(flags=flags.astype(np.uint32), time=time.astype(np.float64))
+    child = np.flatnonzero(parent >= 0)
+    child = child[np.lexsort((parent[child], time[parent[child]]))]
+    tables.edges.set_columns(
+        left=np.zeros(len(child)),
+        right=np.full(len(child), tables.sequence_length),
+        parent=parent[child].astype(np.int32),
+        child=child.astype(np.int32),
+    )
+
+
+@jit
+def _sum_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
+    for node in range(len(parent) - 1):
+        values[parent[node]] += values[node]
+    return values
+
+
+@jit
+def _sum_down(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
+    for node in range(len(parent) - 2, -1, -1):
+        values[node] += values[parent[node]]
+    return values
+
+
+@jit
+def _max_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
+    for node in range(len(parent) - 1):
+        values[parent[node]] = max(values[parent[node]], values[node])
+    return values
+
+
+@jit
+def _strictly_older(parent: np.ndarray, time: np.ndarray) -> np.ndarray:
+    step = np.spacing(time[-1] if time[-1] > 0 else 1.0)
+    for node in range(len(parent) - 1):
+        if time[parent[node]] <= time[node]:
+            time[parent[node]] = time[node] + max(step, np.spacing(time[node]))
+    return time

@@ -1,0 +1,1 @@
+"""Rankings and trees measured against the truth. Private."""

@@ -1,0 +1,1 @@
+"""Forward simulation of an asexual population under selection. Private."""

@@ -1,0 +1,1 @@
+"""Replicates over parameter grids, and backtests over seasons. Private."""

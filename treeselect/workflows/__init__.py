@@ -1,0 +1,1 @@
+"""What joins reading, reconstruction, ranking and shape into one call. Private."""
