@@ -1,0 +1,104 @@
+"""Reading the tree of an Auspice JSON, as `augur export` writes it."""
+
+import json
+import math
+import re
+from typing import Any
+
+from treeselect.core.errors import InputError
+from treeselect.core.notes import note
+from treeselect.formats.imported import ImportedTree, choose_tree
+from treeselect.formats.source import place
+
+_TOKEN = re.compile(r'\s*+("(?:[^"\\]++|\\.)*+"|[-+.\w]++|\S|\Z)')
+_CLOSING = {"{": "}", "[": "]"}
+
+
+def read_auspice(text: str, tree_index: int | None) -> ImportedTree:
+    document = load_json(text)
+    top = document.get("tree", document if "children" in document else None)  # Version 1 is bare.
+    if top is None:
+        hint = "; node data go with --dates" if "nodes" in document else ""
+        raise InputError(f"this JSON has no 'tree', so it is not an Auspice dataset{hint}")
+    roots = top if isinstance(top, list) else [top]
+    nodes, parent = _postorder(roots[choose_tree(len(roots), tree_index)])
+    dates = [_number(node, "num_date") for node in nodes]
+    is_dated = not any(map(math.isnan, dates))
+    depth = dates if is_dated else [_number(node, "div") for node in nodes]
+    if not is_dated and math.isnan(depth[-1]):
+        depth[-1] = 0
+    note(f"took the branch lengths from {'num_date, in years' if is_dated else 'div'}")
+    return ImportedTree(
+        parent=parent,
+        length=[depth[node] - depth[above] for node, above in enumerate(parent)],
+        label=[str(node.get("name", node.get("strain")) or "") for node in nodes],
+        date={node: date for node, date in enumerate(dates) if not math.isnan(date)},
+        rooted=True,
+        time_units="years" if is_dated else "divergence",
+        labels_are_names=True,
+    )
+
+
+def _postorder(root: Any) -> tuple[list[dict[str, Any]], list[int]]:
+    nodes: list[dict[str, Any]] = []
+    parent: list[int] = []
+    stack = [(root, -1)]
+    while stack:
+        node, above = stack.pop()
+        if not isinstance(node, dict) or not isinstance(node.get("children") or [], list):
+            where = f"below {nodes[above].get('name')!r}" if nodes else "at the root"
+            raise InputError(f"{where}: a node must be an object, and its 'children' a list")
+        stack += [(child, len(nodes)) for child in node.get("children") or []]
+        nodes.append(node)
+        parent.append(above)
+    last = len(nodes) - 1
+    return nodes[::-1], [last - above if above >= 0 else -1 for above in reversed(parent)]
+
+
+def _number(node: dict[str, Any], key: str) -> float:
+    attributes = node.get("node_attrs", node.get("attr"))
+    value = attributes.get(key) if isinstance(attributes, dict) else None
+    value = value.get("value") if isinstance(value, dict) else value
+    if value is None:
+        return math.nan
+    if type(value) not in (int, float) or not abs(value) < 1e100:
+        raise InputError(f"the {key} of {node.get('name')!r} is not a number")
+    return float(value)
+
+
+def load_json(text: str) -> Any:
+    try:
+        try:
+            return json.loads(text)
+        except RecursionError:
+            return _load_deep_json(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{place(text, error.pos)}: not valid JSON ({error.msg})") from error
+    except ValueError as error:
+        raise InputError(f"not valid JSON ({error})") from error
+
+
+def _load_deep_json(text: str) -> Any:
+    """Python's parser recurses, and so gives up on a tree some hundreds of nodes deep."""
+    stack: list[tuple[str, list[Any]]] = [("", [])]  # the closing bracket, and the items so far
+    for match in _TOKEN.finditer(text):
+        token, (closing, items) = match[1], stack[-1]
+        if token in _CLOSING:
+            stack.append((_CLOSING[token], []))
+        elif token == closing == "" and len(items) == 1:
+            break
+        elif token == closing == "]":
+            stack[-2][1].append(stack.pop()[1])
+        elif token == closing == "}" and _are_pairs(items):
+            stack.pop()
+            stack[-1][1].append(dict(zip(items[::2], items[1::2], strict=True)))
+        elif token not in (",", ":"):
+            try:
+                items.append(json.loads(token))
+            except json.JSONDecodeError as error:
+                raise json.JSONDecodeError(error.msg, text, match.start(1)) from error
+    return stack[0][1][0]
+
+
+def _are_pairs(items: list[Any]) -> bool:
+    return len(items) % 2 == 0 and all(isinstance(key, str) for key in items[::2])

@@ -1,0 +1,116 @@
+"""Tables of results: TSV, CSV and augur's node data."""
+
+import csv
+import io
+import json
+import math
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from treeselect.core.errors import InputError, check_unique
+from treeselect.core.files import PathLike
+from treeselect.core.version import __version__
+from treeselect.formats.output import check_output, writing
+from treeselect.formats.source import opened
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What a spreadsheet would run. Apostrophes before it count too, so that the guard can be undone.
+_FORMULA = re.compile(r"'*\s*[-=+@]|'*[\t\r]")
+_NUMBER = re.compile(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?")
+
+
+def write_table(frame: "pd.DataFrame", path: PathLike | None) -> None:
+    """TSV on standard output for None or "-", and otherwise TSV or CSV by the ending.
+
+    Floats keep all their digits. In CSV, text that a spreadsheet would take for a formula gets
+    an apostrophe before it, which `read_ranking` removes.
+    """
+    if path is None or path == "-":
+        sys.stdout.writelines(io.StringIO(_table_text(frame, is_csv=False)))
+        return
+    is_csv = check_output(path, "table") == "csv"
+    text = _table_text(frame, is_csv)
+    with writing(path) as file:
+        # Excel takes a CSV for UTF-8 only if it has a byte-order mark.
+        file.write(text.encode("utf-8-sig" if is_csv and not text.isascii() else "utf-8"))
+
+
+def _table_text(frame: "pd.DataFrame", is_csv: bool) -> str:
+    header, columns = [str(name) for name in frame.columns], _plain_columns(frame)
+    if is_csv:
+        header, *columns = ([*map(_guarded, cells)] for cells in (header, *columns))
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _guarded(cell: Any) -> Any:
+    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_formula else cell
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if _guarded(cell[1:]) == cell else cell
+
+
+def read_ranking(path: Any) -> "pd.DataFrame":
+    """A table that `write_table` wrote. Names stay text, even "007" and "NA"."""
+    import pandas as pd
+
+    with opened(path) as source:
+        delimiter = max("\t,;", key=source.start.partition("\n")[0].count)
+        text = io.StringIO(source.text())
+        try:
+            frame = pd.read_csv(
+                text, sep=delimiter, converters={"name": str}, float_precision="round_trip"
+            )
+        except ValueError as error:
+            raise InputError(f"not a table: {str(error).strip()}") from error
+        if "name" not in frame or not isinstance(frame.index, pd.RangeIndex):
+            raise InputError("not a ranking, which has a header with a `name` column")
+        for column in {"rank", "score"} & set(frame.columns):
+            bad = frame[column].notna() & pd.to_numeric(frame[column], errors="coerce").isna()
+            if bad.any():
+                name, value = frame.loc[bad.idxmax(), ["name", column]]
+                raise InputError(f"the {column} of {name!r} is {value!r}, which is not a number")
+    if delimiter != "\t":
+        frame = frame.map(lambda cell: _unguarded(cell) if isinstance(cell, str) else cell)
+        frame.columns = [_unguarded(column) for column in frame.columns]
+    return frame
+
+
+def write_node_data(frame: "pd.DataFrame", path: PathLike) -> None:
+    """augur's node-data JSON: every column but `name` is an attribute, and NaN is left out."""
+    names = [str(name) for name in frame["name"].tolist()]
+    check_unique(names)
+    document = {
+        "generated_by": {"program": "treeselect", "version": __version__},
+        "nodes": dict(zip(names, plain_rows(frame.drop(columns="name")), strict=True)),
+    }
+    with writing(Path(path)) as file:
+        file.write(json.dumps(document, allow_nan=False).encode() + b"\n")
+
+
+def plain_rows(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """Each row as JSON can hold it: Python's own types, with no NaN and no infinity."""
+    rows: list[dict[str, Any]] = [{} for _ in range(len(frame))]
+    for name, column in zip(frame.columns, _plain_columns(frame), strict=True):
+        for row, value in zip(rows, column, strict=True):
+            if isinstance(value, float) and not math.isfinite(value):
+                continue
+            if value is not None:
+                value = value.item() if hasattr(value, "item") else value
+                row[str(name)] = value if isinstance(value, int | float) else str(value)
+    return rows
+
+
+def _plain_columns(frame: "pd.DataFrame") -> list[list[Any]]:
+    return [
+        column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()
+    ]

@@ -1,0 +1,108 @@
+"""Writing a tree as Newick or NEXUS, with no recursion and no rounding."""
+
+import re
+
+import numpy as np
+import tskit
+
+from treeselect.core import metadata
+from treeselect.core.errors import InputError
+from treeselect.core.tree import TreeArrays
+
+_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;=\\]""")
+_NEEDS_QUOTES_IN_NEXUS = re.compile(r"[^A-Za-z0-9.]|^[\d.]*$")
+
+
+def named_tree(ts: tskit.TreeSequence) -> tuple[TreeArrays, list[str]]:
+    """The one tree of `ts` with every sample at a tip, and the name of each of its nodes."""
+    if ts.num_trees > 1:
+        raise InputError(
+            f"this format holds one tree, and the tree sequence has {ts.num_trees:,} local trees "
+            "(recombination); write .trees, or cut one out with ts.keep_intervals(...).trim()"
+        )
+    metadata.sample_names(ts)
+    tree = TreeArrays.from_tskit(ts)
+    names = metadata.node_names(ts, tree.nodes)
+    for name in names:
+        if "\n" in name or "\r" in name:
+            raise InputError(f"the name {name!r} has a line break, which a tree file cannot hold")
+    return _with_ancestors_as_tips(tree, names)
+
+
+def _with_ancestors_as_tips(tree: TreeArrays, names: list[str]) -> tuple[TreeArrays, list[str]]:
+    """Tree files know only tips as samples, so a sampled ancestor gets a branch of no length."""
+    ancestors = tree.samples[tree.weight[tree.samples] > 1]
+    shift = len(ancestors)
+    tip_names = [names[node] for node in ancestors]
+    for node in ancestors:
+        names[node] += "_ancestor"
+    parent = np.concatenate([ancestors, tree.parent]) + shift
+    parent[-1] = -1
+    length = np.concatenate([np.zeros(shift), tree.length])
+    samples = tree.samples + shift
+    samples[tree.weight[tree.samples] > 1] = np.arange(shift)
+    nodes = np.concatenate([tree.nodes[ancestors], tree.nodes])
+    return TreeArrays(parent, length, samples, nodes), tip_names + names
+
+
+def is_rooted(ts: tskit.TreeSequence) -> bool | None:
+    """A genealogy is rooted; a tree from a file is as the file marked it."""
+    info = metadata.info(ts)
+    return info.get("rooted", None if info.get("kind") == "imported" else True)
+
+
+def newick_text(ts: tskit.TreeSequence) -> str:
+    tree, names = named_tree(ts)
+    # Without the mark, a rooted tree with three branches at the top would read back unrooted.
+    needs_mark = is_rooted(ts) is False or (tree.parent == len(names) - 1).sum() > 2
+    mark = _rooting_mark(ts) if needs_mark else ""
+    return f"{mark}{_newick(tree, [_quoted(name, _NEEDS_QUOTES) for name in names])};\n"
+
+
+def nexus_text(ts: tskit.TreeSequence) -> str:
+    tree, names = named_tree(ts)
+    labels = [nexus_word(name) for name in names]
+    taxa = "".join(f"    {labels[node]}\n" for node in tree.samples.tolist())
+    for node, row in enumerate(metadata.get_rows(ts.tables.nodes, tree.nodes)):
+        if isinstance(row.get("date"), float):
+            labels[node] += f"[&date={row['date']!r}]"
+    return (
+        f"#NEXUS\nBEGIN TAXA;\n  DIMENSIONS NTAX={len(tree.samples)};\n  TAXLABELS\n{taxa}  ;\n"
+        f"END;\nBEGIN TREES;\n  TREE tree1 = {_rooting_mark(ts)}{_newick(tree, labels)};\nEND;\n"
+    )
+
+
+def nexus_word(name: str) -> str:
+    return _quoted(name, _NEEDS_QUOTES_IN_NEXUS)
+
+
+def _rooting_mark(ts: tskit.TreeSequence) -> str:
+    return {True: "[&R] ", False: "[&U] ", None: ""}[is_rooted(ts)]
+
+
+def _quoted(name: str, needs_quotes: re.Pattern[str]) -> str:
+    return "'" + name.replace("'", "''") + "'" if needs_quotes.search(name) else name
+
+
+def _newick(tree: TreeArrays, labels: list[str]) -> str:
+    children: list[list[int]] = [[] for _ in labels]
+    for node, parent in enumerate(tree.parent[:-1].tolist()):
+        children[parent].append(node)
+    ends = [
+        f"{label}:{length!r}" for label, length in zip(labels, tree.length.tolist(), strict=True)
+    ]
+    ends[-1] = labels[-1]
+    parts: list[str] = []
+    stack: list[int | str] = [len(labels) - 1]  # nodes to visit, and the text that follows them
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            parts.append(item)
+        elif children[item]:
+            stack.append(")" + ends[item])
+            for child in reversed(children[item]):
+                stack += (child, ",")
+            stack[-1] = "("
+        else:
+            parts.append(ends[item])
+    return "".join(parts)
