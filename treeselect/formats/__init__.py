@@ -1,6 +1,7 @@
 """Files in and out (see docs/formats.md)."""
 
 from treeselect.formats.dates import format_date, parse_date
+from treeselect.formats.dendropy_objects import to_dendropy
 from treeselect.formats.output import check_output
 from treeselect.formats.rankings import read_ranking, write_node_data, write_table
 from treeselect.formats.reading import read
@@ -16,6 +17,7 @@ __all__ = [
     "read_dates",
     "read_metadata",
     "read_ranking",
+    "to_dendropy",
     "with_node_values",
     "write",
     "write_node_data",

@@ -37,9 +37,9 @@ def read_newick(text: str, tree_index: int | None) -> ImportedTree:
     return parse_newick(text, chosen.start(), chosen.end())
 
 
-def statements(text: str) -> Iterator[re.Match[str]]:
+def statements(text: str, start: int = 0) -> Iterator[re.Match[str]]:
     """The parts between semicolons. Group 1 leaves out the comments that lead up to each."""
-    for statement in _STATEMENT.finditer(text):
+    for statement in _STATEMENT.finditer(text, start):
         if statement[2] == "[":
             raise InputError(f"{place(text, statement.start(2))}: this comment is never closed")
         yield statement

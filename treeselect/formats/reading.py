@@ -7,31 +7,89 @@ import tskit
 
 from treeselect.core.alignment import Alignment
 from treeselect.core.errors import InputError
+from treeselect.core.notes import note
+from treeselect.formats import clustal, phylip
 from treeselect.formats.auspice import read_auspice
+from treeselect.formats.cell_table import looks_like_cell_table, read_cell_table
+from treeselect.formats.dendropy_objects import from_dendropy, is_dendropy, read_nexml
 from treeselect.formats.fasta import read_fasta
 from treeselect.formats.imported import ImportedTree, to_tree_sequence
 from treeselect.formats.newick import read_newick
-from treeselect.formats.source import Source, opened
+from treeselect.formats.nexus import read_nexus
+from treeselect.formats.source import Source, naming, opened
 from treeselect.formats.tree_sequences import read_trees, read_tszip
+from treeselect.formats.vcf import read_bcf, read_vcf
+
+Parsed = Alignment | ImportedTree | tskit.TreeSequence
+
+_VCF = re.compile(r"(?:##.*\s*)*+(?:#CHROM\s+POS|\Z)|##fileformat=VCF", re.IGNORECASE)
+_FASTA = re.compile(r"(?:[;#].*\s*)*+>")
+_OTHER_FORMATS = {
+    r"@.*\s+[A-Za-z]+\s+\+": "FASTQ, which holds reads; assemble and align them first",
+    r"BAM\x01|CRAM|@(HD|SQ)\t": "SAM, BAM or CRAM, which hold reads; call variants first",
+    r"LOCUS  |ID   ": "a GenBank or EMBL record; write the sequences as FASTA and align them",
+    r"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
+    r"(?i)<!doctype html|<html": "a web page; download the raw file instead",
+    r"\{\\rtf": "rich text; save it as plain text",
+    r"(?s).{257}ustar": "a tar archive; unpack it first",
+}
 
 
 def read(
     source: Any, *, tree_index: int | None = None, unit_lengths: bool = False
 ) -> Alignment | tskit.TreeSequence:
+    """Sequences as an Alignment, or a genealogy as a tree sequence (see docs/formats.md).
+
+    `source` is a path, "-" for standard input, an open file, or a DendroPy tree or matrix.
+    `tree_index` picks one of several trees, and `unit_lengths` makes every branch 1 long.
+    """
+    if is_dendropy(source):
+        with naming(source):
+            return _finished(from_dendropy(source, tree_index), tree_index, unit_lengths)
     with opened(source) as found:
-        data = _parse(found, tree_index)
-        return to_tree_sequence(data, unit_lengths) if isinstance(data, ImportedTree) else data
+        return _finished(_parse(found, tree_index, unit_lengths), tree_index, unit_lengths)
 
 
-def _parse(source: Source, tree_index: int | None) -> Alignment | ImportedTree | tskit.TreeSequence:
-    if source.head.startswith(b"\x89KAS"):
+def _finished(
+    data: Parsed, tree_index: int | None, unit_lengths: bool
+) -> Alignment | tskit.TreeSequence:
+    if isinstance(data, ImportedTree):
+        return to_tree_sequence(data, unit_lengths)
+    if tree_index is not None or unit_lengths:
+        note("--tree-index and --unit-lengths apply only to tree files, and were not used")
+    return data
+
+
+def _parse(source: Source, tree_index: int | None, unit_lengths: bool) -> Parsed:
+    head, start = source.head, source.start
+    if head.startswith(b"\x89KAS"):
         return read_trees(source)
-    if source.head.startswith(b"PK\x03\x04"):
+    if head.startswith(b"PK\x03\x04"):
         return read_tszip(source)
-    if re.match(r"(?:[;#].*\s*)*>", source.start):
+    if head.startswith(b"BCF\x02"):
+        return read_bcf(source)
+    for pattern, description in _OTHER_FORMATS.items():
+        if re.match(pattern, start):
+            raise InputError(f"this is {description}")
+    if start[:6].upper() == "#NEXUS":
+        return read_nexus(source.text(), tree_index, unit_lengths)
+    if start.startswith("#") and _VCF.match(start):
+        return read_vcf(source)
+    if _FASTA.match(start):
         return read_fasta(source)
-    if source.start.startswith("{"):
-        return read_auspice(source.text(), tree_index)
-    if source.start.startswith(("(", "[")):
+    if start.startswith(("(", "[")):
         return read_newick(source.text(), tree_index)
-    raise InputError("the format is not one that treeselect reads")
+    if start.startswith("{"):
+        return read_auspice(source.text(), tree_index)
+    if start.startswith("<") and "nexml" in start:
+        return read_nexml(source.text().lstrip(), tree_index)
+    if clustal.HEADER.match(start):
+        return clustal.read_clustal(source)
+    if phylip.HEADER.match(start):
+        return phylip.read_phylip(source)
+    if looks_like_cell_table(start):
+        return read_cell_table(source.text())
+    raise InputError(
+        f"the format is not recognised; it begins {start[:30]!r}. treeselect reads FASTA, PHYLIP, "
+        "NEXUS, Clustal, VCF, BCF, a table of cells and mutations, Newick, Auspice JSON and .trees"
+    )

@@ -1,6 +1,7 @@
 """Writing genomes as FASTA, NEXUS or VCF. Each function yields the file piece by piece."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
@@ -12,6 +13,9 @@ from treeselect.core.notes import note
 from treeselect.core.version import __version__
 from treeselect.formats.characters import AMINO_ACIDS, DIGITS, NUCLEOTIDES
 from treeselect.formats.tree_text import nexus_word
+
+# Each site's contig, position from 1 and ID, and the length of each contig.
+Places = tuple[list[tuple[str, int, str]], dict[str, int]]
 
 _UNKNOWN = {"DNA": "N", "PROTEIN": "X", "STANDARD": "?"}
 
@@ -67,8 +71,9 @@ def _reference_first(genotypes: np.ndarray, ancestral: int) -> list[int]:
     return [first, *(allele for allele in np.flatnonzero(counts).tolist() if allele != first)]
 
 
-def _places(alignment: Alignment) -> tuple[list[tuple[str, int, str]], dict[str, int]]:
-    """Each site's contig, position from 1 and ID, and the length of each contig."""
+def _places(alignment: Alignment) -> Places:
+    if named := _places_by_name(alignment):
+        return named
     steps = np.arange(len(alignment.positions))
     whole = np.maximum.accumulate(np.floor(alignment.positions).astype(np.int64) - steps) + steps
     if (whole != alignment.positions).any():
@@ -77,6 +82,19 @@ def _places(alignment: Alignment) -> tuple[list[tuple[str, int, str]], dict[str,
     ids = ["_".join(label.replace(";", " ").split()) or "." for label in labels]
     places = [("1", at + 1, label) for at, label in zip(whole.tolist(), ids, strict=True)]
     return places, {"1": max(math.ceil(alignment.length), whole.max(initial=0) + 1)}
+
+
+def _places_by_name(alignment: Alignment) -> Places | None:
+    """The contigs of a VCF again, if the sites' names show that they were laid end to end."""
+    places, starts = [], {}
+    for name, at in zip(alignment.site_names or [], alignment.positions.tolist(), strict=False):
+        match = re.fullmatch(r"([^\s,<>]+):([0-9]{1,15})", name)
+        start = int(at) + 1 - int(match[2]) if match else -1
+        if not match or start < 0 or starts.setdefault(match[1], start) != start:
+            return None
+        places.append((match[1], int(match[2]), "."))
+    bounds = [0, *list(starts.values())[1:], math.ceil(alignment.length)]
+    return (places, dict(zip(starts, np.diff(bounds).tolist(), strict=True))) if places else None
 
 
 def _sequences(alignment: Alignment) -> Iterator[str]:

@@ -29,6 +29,12 @@ def read_trees(source: Source) -> tskit.TreeSequence:
 
 
 def read_tszip(source: Source) -> tskit.TreeSequence:
+    if (
+        b".zattrs" not in source.head
+        and b".zgroup" not in source.head
+        and b"zarr" not in source.head
+    ):
+        raise InputError("this is a zip archive or a workbook; unpack it, or save it as text")
     tszip = import_tszip()
     with source.as_file() as path:
         try:
