@@ -5,6 +5,8 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
 from treeselect.core.errors import InputError
 from treeselect.core.notes import note
 from treeselect.formats.imported import ImportedTree, choose_tree
@@ -29,8 +31,8 @@ def read_auspice(text: str, tree_index: int | None) -> ImportedTree:
         depth[-1] = 0
     note(f"took the branch lengths from {'num_date, in years' if is_dated else 'div'}")
     return ImportedTree(
-        parent=parent,
-        length=[depth[node] - depth[above] for node, above in enumerate(parent)],
+        parent=np.array(parent),
+        length=np.array(depth) - np.array(depth)[parent],
         label=[str(node.get("name", node.get("strain")) or "") for node in nodes],
         date={node: date for node, date in enumerate(dates) if not math.isnan(date)},
         rooted=True,

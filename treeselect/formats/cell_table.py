@@ -89,7 +89,7 @@ def _split_labels(rows: list[Row]) -> _Table:
                 f"line {line}, column {column + 1}: {cells[column]!r} is not a genotype; a table "
                 "of cells and mutations holds 0 for absent, 1 for present and NA for unknown"
             )
-        values[row] = found
+        values[row] = np.array(found)
     return _Table(
         corner=top[0] if has_header and has_names else "",
         row_names=[cells[0] for _, cells in body] if has_names else None,

@@ -25,11 +25,11 @@ def to_alignment(
     """From (name, sequence) pairs. Without an `alphabet`, the characters decide it."""
     names, characters = _stack(records)
     counts = _count(characters)
-    if counts["."] and b"." not in characters[0].tobytes():
-        if dots_match or counts["."] > characters[1:].size / 2:
-            note("read '.' as the character of the first sequence")
-            np.copyto(characters, characters[0].copy(), where=characters == ord("."))
-            counts = _count(characters)
+    dots_match = dots_match or counts["."] > characters[1:].size / 2
+    if counts["."] and dots_match and b"." not in characters[0].tobytes():
+        note("read '.' as the character of the first sequence")
+        np.copyto(characters, characters[0].copy(), where=characters == ord("."))
+        counts = _count(characters)
     alphabet = alphabet or _guess_alphabet(counts)
     codes = _encode(names, characters, alphabet)
     if unknown := sum(counts[symbol] for symbol in GAPS + _UNKNOWN[alphabet]):

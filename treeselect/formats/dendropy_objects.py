@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import tskit
 
 from treeselect.core.alignment import Alignment
@@ -30,7 +31,7 @@ def from_dendropy(source: Any, tree_index: int | None) -> Alignment | ImportedTr
             return from_dendropy(source.char_matrices[0], tree_index)
     elif isinstance(source, dendropy.Tree | dendropy.TreeList):
         trees = [source] if isinstance(source, dendropy.Tree) else list(source)
-    elif isinstance(source, dendropy.DiscreteCharacterMatrix):
+    elif isinstance(source, dendropy.CharacterMatrix) and source.data_type != "continuous":
         records = ((str(taxon.label), _characters(source[taxon])) for taxon in source)
         return to_alignment(records, _ALPHABETS.get(source.data_type))
     else:
@@ -81,8 +82,8 @@ def _tree(source: "dendropy.Tree") -> ImportedTree:
     except (TypeError, ValueError) as error:
         raise InputError(f"a branch length is not a number ({error})") from error
     return ImportedTree(
-        parent=[index.get(id(node.parent_node), -1) for node in nodes],
-        length=lengths,
+        parent=np.array([index.get(id(node.parent_node), -1) for node in nodes]),
+        length=np.array(lengths),
         label=["" if label is None else str(label) for label in labels],
         rooted=source.is_rooted,
     )

@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
+from json.encoder import encode_basestring_ascii as json_string
 
 import numpy as np
 import tskit
 
-from treeselect.core import provenance
+from treeselect.core import metadata, provenance
 from treeselect.core.errors import InputError, check_integer, check_unique
 from treeselect.core.notes import note, warn
 from treeselect.core.tree import TreeArrays
 
-_SUPPORT = re.compile(r"[-+\d.eE/%|_ ]*\d[-+\d.eE/%|_ ]*")  # 98, 0.95, 87.5/100
+_SUPPORT = re.compile(r"(?=\D*\d)[-+\d./][-+\d.eE/%| ]*")  # 98, 0.95, 87.5/100
 _DATE_ROUNDING = 0.02  # years; TreeTime writes two decimals
 
 
@@ -20,13 +22,17 @@ _DATE_ROUNDING = 0.02  # years; TreeTime writes two decimals
 class ImportedTree:
     """Nodes in postorder: children first and the root last."""
 
-    parent: list[int] = field(default_factory=list)
-    length: list[float] = field(default_factory=list)  # NaN where the file gives none
-    label: list[str] = field(default_factory=list)
+    parent: np.ndarray  # -1 for the root
+    length: np.ndarray  # NaN where the file gives none
+    label: list[str]
     date: dict[int, float] = field(default_factory=dict)
     rooted: bool | None = None
     time_units: str = tskit.TIME_UNITS_UNKNOWN
     labels_are_names: bool = False  # The format has another place for support values.
+
+    @cached_property
+    def is_tip(self) -> np.ndarray:
+        return np.bincount(self.parent[:-1], minlength=len(self.parent)) == 0
 
 
 def choose_tree(num_trees: int, tree_index: int | None) -> int:
@@ -43,34 +49,47 @@ def choose_tree(num_trees: int, tree_index: int | None) -> int:
 
 
 def to_tree_sequence(tree: ImportedTree, unit_lengths: bool) -> tskit.TreeSequence:
-    parent = np.array(tree.parent, dtype=np.int32)
-    nodes = np.arange(len(parent))
-    is_tip = np.bincount(parent[:-1], minlength=len(parent)) == 0
-    if is_tip.sum() < 2:
+    nodes = np.arange(len(tree.parent))
+    if tree.is_tip.sum() < 2:
         raise InputError("a tree needs at least 2 tips, and this has 1")
-    length = np.ones(len(parent)) if unit_lengths else _given_lengths(tree)
+    length = np.ones(len(nodes)) if unit_lengths else _given_lengths(tree)
     length[-1] = 0
-    arrays = TreeArrays(parent, np.maximum(length, 0), nodes[is_tip], nodes)
+    arrays = TreeArrays(
+        tree.parent.astype(np.int32), np.maximum(length, 0), nodes[tree.is_tip], nodes
+    )
     if not arrays.depth.max() < 1e100:
         raise InputError("the branch lengths are infinite or too large to compute with")
     _report_negative(tree, length, arrays.depth.max())
-
-    rows: list[dict] = [{"name": name} if name else {} for name in _names(tree, is_tip)]
-    for node, date in tree.date.items():
-        rows[node]["date"] = date
     if unit_lengths:
         note("gave every branch the length 1")
         time_units = "branches"
     else:
         time_units = "years" if _is_in_years(tree, arrays) else tree.time_units
     marked = {} if tree.rooted is None else {"rooted": tree.rooted}
-    tables = arrays.to_tables(rows, time_units, kind="imported", **marked)
+    tables = arrays.to_tables([{}] * len(nodes), time_units, kind="imported", **marked)
+    columns = tables.nodes.asdict()
+    columns["metadata"], columns["metadata_offset"] = metadata.pack(_rows(tree))
+    tables.nodes.set_columns(**columns)
     provenance.record(tables, "read", unit_lengths=bool(unit_lengths))
     return tables.tree_sequence()
 
 
+def _rows(tree: ImportedTree) -> list[bytes]:
+    """Each node's metadata, tips first. JSON from a template is ten times as fast as from dicts."""
+    order = np.argsort(~tree.is_tip, kind="stable").tolist()
+    names = _names(
+        [tree.label[node] for node in order], int(tree.is_tip.sum()), tree.labels_are_names
+    )
+    rows = [f'{{"name":{json_string(name)}}}'.encode() if name else b"{}" for name in names]
+    for node_id, node in enumerate(order if tree.date else []):
+        if node in tree.date:
+            opening = rows[node_id][:-1] + b"," if names[node_id] else b"{"
+            rows[node_id] = b'%b"date":%r}' % (opening, float(tree.date[node]))
+    return rows
+
+
 def _given_lengths(tree: ImportedTree) -> np.ndarray:
-    length = np.array(tree.length, dtype=np.float64)
+    length = tree.length.copy()
     absent = np.flatnonzero(np.isnan(length[:-1]))
     advice = "pass --unit-lengths (unit_lengths=True in Python) to give every branch the length 1"
     if not np.nan_to_num(length[:-1]).any():
@@ -96,36 +115,32 @@ def _report_negative(tree: ImportedTree, length: np.ndarray, depth: float) -> No
 
 
 def _describe(tree: ImportedTree, node: int) -> str:
-    if node not in tree.parent:
-        return repr(tree.label[node]) if tree.label[node] else "a tip with no name"
-    parents = set(tree.parent)
-    while node in parents:
-        node -= 1  # In postorder a node's last child comes just before it.
-    return f"an ancestor of {tree.label[node]!r}"
+    tip = np.flatnonzero(tree.is_tip[: node + 1])[-1]  # In postorder it lies below the node.
+    name = repr(tree.label[tip]) if tree.label[tip] else "a tip with no name"
+    return name if tip == node else f"an ancestor of {name}"
 
 
-def _names(tree: ImportedTree, is_tip: np.ndarray) -> list[str]:
+def _names(labels: list[str], num_tips: int, labels_are_names: bool) -> list[str]:
     """The labels that are names. Support values and repeated internal labels are not."""
-    names = list(tree.label)
-    tips = [names[node] for node in np.flatnonzero(is_tip).tolist()]
-    check_unique([name for name in tips if name])
-    if "" in tips:
-        note(f"{tips.count(''):,} tip(s) have no name, and are called n<id>")
-    counts, dropped = Counter(names), 0
-    internal = np.flatnonzero(~is_tip).tolist()
-    for node in internal:
-        if (label := names[node]) and (
-            counts[label] > 1 or (not tree.labels_are_names and _SUPPORT.fullmatch(label))
-        ):
-            names[node], dropped = "", dropped + 1
-    if dropped:
+    tips, internal, used = labels[:num_tips], labels[num_tips:], set(labels)
+    if unnamed := tips.count(""):
+        note(f"{unnamed:,} tip(s) have no name, and are called n<id>")
+    num_empty = unnamed + internal.count("")
+    if len(used) - ("" in used) < len(labels) - num_empty:
+        check_unique([name for name in tips if name])
+        counts = Counter(labels)
+        internal = [label if counts[label] == 1 else "" for label in internal]
+    if not labels_are_names:  # Letters sort after digits and signs, which saves most matches.
+        internal = ["" if x < "A" and _SUPPORT.fullmatch(x) else x for x in internal]
+    names = tips + internal
+    if dropped := names.count("") - num_empty:
         note(f"{dropped:,} internal label(s) are support values or repeated, and so not names")
     # A node with no name is called n<id>, which the file may have given to another.
-    for node_id, node in enumerate(np.flatnonzero(is_tip).tolist() + internal):
-        if not names[node] and (name := f"n{node_id}") in counts:
-            while name in counts:
+    for node_id in range(len(names)) if num_empty or dropped else ():
+        if not names[node_id] and (name := f"n{node_id}") in used:
+            while name in used:
                 name += "_"
-            names[node] = name
+            names[node_id] = name
     return names
 
 

@@ -1,8 +1,11 @@
-"""Reading Newick: one regular expression a node and no recursion, since trees may be combs."""
+"""Reading Newick: one regular expression for a node, and no recursion, as trees may be combs."""
 
-import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, repeat
+
+import numpy as np
 
 from treeselect.core.errors import InputError
 from treeselect.core.notes import note
@@ -47,44 +50,64 @@ def statements(text: str, start: int = 0) -> Iterator[re.Match[str]]:
 
 def parse_newick(text: str, start: int, stop: int) -> ImportedTree:
     """The tree in `text[start:stop]`. Places in messages are those of the whole text."""
-    tree = ImportedTree(rooted=_rooting(text, start))
-    parent, lengths, labels = tree.parent, tree.length, tree.label
-    waiting: list[int] = []  # nodes whose parent is still open
-    marks: list[int] = []  # for each open bracket, where its children begin in `waiting`
-    previous = ","
-    for node, match in enumerate(_NODE.finditer(text, start, stop)):
-        before, quoted, plain, after_label, after_colon, length, after_length, end = match.groups()
-        if end is None:
-            raise _unexpected(text, match.end())
-        if before:
-            opened = (_COMMENT.sub("", before) if "[" in before else before).count("(")
-            if opened and previous == ")":
-                raise _unexpected(text, text.index("(", match.start()))
-            marks += [len(waiting)] * opened
-        if previous == ")":
-            first = marks.pop()
-            for child in waiting[first:]:
-                parent[child] = node
-            del waiting[first:]
-        waiting.append(node)
-        parent.append(-1)
-        lengths.append(float(length) if length else math.nan)
-        labels.append(unquote(quoted) if quoted else plain.rstrip())
-        if before or after_label or after_colon or after_length:
-            _add_date(tree, node, match[0])
-        if end not in (",", ")"):
-            break
-        if not marks:
-            raise InputError(f"{place(text, match.end() - 1)}: {end!r} is outside all brackets")
-        previous = end
-    if marks:
-        raise InputError(
-            f"{place(text, match.end())}: the tree ends with {len(marks):,} bracket(s) still "
-            "open; the file may be cut short"
-        )
-    if not end:
+    # Splitting gives all the groups of all the nodes in one list, far faster than a loop would.
+    pieces, step = _NODE.split(text[start:stop]), _NODE.groups + 1
+    ends = pieces[step - 1 :: step]
+    count = min(ends.index(end) for end in set(ends) - {",", ")"}) + 1
+    before, quoted, plain, after_label, after_colon, lengths, after_length, ends = (
+        pieces[group : count * step : step] for group in range(1, step)
+    )
+    del pieces
+    brackets = [_COMMENT.sub("", x) for x in before] if "[" in "".join(before) else before
+    opens = np.fromiter(map(str.count, brackets, repeat("(")), np.int32, count)
+    closes = np.frombuffer("".join(ends[:-1]).encode() + b";", np.uint8) == ord(")")
+    depth = np.cumsum(opens - closes) + closes
+    if fault := _first_fault(opens, closes, depth, ends[-1]):
+        node, group, message = fault
+        match = next(islice(_NODE.finditer(text, start, stop), node, None))
+        at = match.start(group) if group else match.end()
+        raise InputError(f"{place(text, at)}: {message.format(text[at : at + 20])}")
+    if not ends[-1]:
         note("the tree does not end with ';'")
-    return tree
+    return ImportedTree(
+        parent=_parents(closes, depth),
+        length=np.fromiter(map(float, [length or "nan" for length in lengths]), float, count),
+        label=[unquote(x) if x else y.rstrip() for x, y in zip(quoted, plain, strict=True)],
+        date=_dates(after_label, after_colon, after_length),
+        rooted=_rooting(before[0]),
+    )
+
+
+def _first_fault(
+    opens: np.ndarray, closes: np.ndarray, depth: np.ndarray, last_end: str | None
+) -> tuple[int, int, str] | None:
+    """The node at fault, the group of `_NODE` to point at (0 for just after it), and the cause."""
+    last = len(depth) - 1
+    faults = [
+        *(
+            (node + 1, 1, "a comma is missing before {!r}")
+            for node in _first(closes[:-1] & (opens[1:] > 0))
+        ),
+        *((node, _NODE.groups, "{!r} is outside all brackets") for node in _first(depth[:-1] < 1)),
+    ]
+    if last_end is None:
+        faults.append((last, 0, "expected a branch length, ',', ')' or ';', but found {!r}"))
+    elif depth[last] > 0:
+        faults.append((last, 0, f"{depth[last]:,} bracket(s) are still open; is it cut short?"))
+    return min(faults, key=lambda fault: fault[0], default=None)
+
+
+def _first(mask: np.ndarray) -> list[int]:
+    return np.flatnonzero(mask)[:1].tolist()
+
+
+def _parents(closes: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Among the nodes of one depth, each run of siblings ends at a ')', and their parent follows."""
+    nodes = np.argsort(depth, kind="stable")[1:]  # without the root
+    last_siblings = np.flatnonzero(closes[nodes])
+    parent = np.full(len(depth), -1, dtype=np.int32)
+    parent[nodes] = np.repeat(nodes[last_siblings] + 1, np.diff(last_siblings, prepend=-1))
+    return parent
 
 
 def unquote(word: str) -> str:
@@ -97,25 +120,18 @@ def unquote(word: str) -> str:
     return inside.replace(quote * 2, quote)
 
 
-def _rooting(text: str, start: int) -> bool | None:
-    mark = _ROOTING.search(text, start, max(text.find("(", start), start))
+def _rooting(before: str) -> bool | None:
+    mark = _ROOTING.search(before)
     return mark[1].upper() == "R" if mark else None
 
 
-def _add_date(tree: ImportedTree, node: int, written: str) -> None:
-    if "[" in written and (found := _DATE.search(written, written.index("["))):
-        try:
-            tree.date[node] = (
-                sum(parse_date(found[1])) / 2 if "-" in found[1][1:] else float(found[1])
-            )
-        except ValueError:  # A comment may hold anything.
-            return
-        if not math.isfinite(tree.date[node]):
-            del tree.date[node]
-
-
-def _unexpected(text: str, offset: int) -> InputError:
-    return InputError(
-        f"{place(text, offset)}: expected ',', ')' or ';' after a name or a branch length, "
-        f"but found {text[offset : offset + 20]!r}"
-    )
+def _dates(*comments: list[str]) -> dict[int, float]:
+    """The dates that TreeTime, LSD and Auspice put in each node's comments."""
+    dates = {}
+    for column in filter(any, comments):
+        for node, comment in enumerate(column):
+            if comment and (found := _DATE.search(comment)):
+                with suppress(InputError):  # A comment may hold anything.
+                    year = found[1] + "." if found[1].isdigit() else found[1]  # 2016 is 2016.0
+                    dates[node] = sum(parse_date(year)) / 2
+    return dates

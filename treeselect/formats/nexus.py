@@ -112,7 +112,7 @@ def _read_tree(text: str, found: _Tree, taxa: list[str]) -> ImportedTree:
     # A tip is a key of TRANSLATE, a taxon's name, or a taxon's number, in that order.
     names = {str(number): name for number, name in enumerate(taxa, 1)}
     names |= {name: name for name in taxa} | found.translation
-    for tip in sorted(set(range(len(tree.parent))) - set(tree.parent)):
+    for tip in tree.is_tip.nonzero()[0].tolist():
         label = tree.label[tip]
         if found.translation and label.isdigit() and label not in names:
             raise InputError(f"the tree has a tip {label}, which TRANSLATE does not name")

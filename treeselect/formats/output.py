@@ -48,7 +48,7 @@ def check_output(path: PathLike, kind: str) -> str:
     for found in _KINDS[kind]:
         if name.lower().endswith(_ENDINGS[found]):
             return found
-    if str(path) == "-" or target.parent.parts[1:2] == ("dev",) and not target.suffix:
+    if str(path) == "-" or (target.parts[:2] == ("/", "dev") and not target.suffix):
         return _KINDS[kind][0]
     known = ", ".join(_ENDINGS[found][0] for found in _KINDS[kind])
     raise InputError(f"cannot tell the format of {path} from its ending; use one of {known}")

@@ -1,7 +1,7 @@
 """`read`: tell a file's format from how it begins, and hand it to that format's reader."""
 
 import re
-from typing import Any
+from typing import Any, TypeAlias
 
 import tskit
 
@@ -20,7 +20,7 @@ from treeselect.formats.source import Source, naming, opened
 from treeselect.formats.tree_sequences import read_trees, read_tszip
 from treeselect.formats.vcf import read_bcf, read_vcf
 
-Parsed = Alignment | ImportedTree | tskit.TreeSequence
+Parsed: TypeAlias = Alignment | ImportedTree | tskit.TreeSequence
 
 _VCF = re.compile(r"(?:##.*\s*)*+(?:#CHROM\s+POS|\Z)|##fileformat=VCF", re.IGNORECASE)
 _FASTA = re.compile(r"(?:[;#].*\s*)*+>")

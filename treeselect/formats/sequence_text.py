@@ -86,7 +86,8 @@ def _places(alignment: Alignment) -> Places:
 
 def _places_by_name(alignment: Alignment) -> Places | None:
     """The contigs of a VCF again, if the sites' names show that they were laid end to end."""
-    places, starts = [], {}
+    places = []
+    starts: dict[str, int] = {}
     for name, at in zip(alignment.site_names or [], alignment.positions.tolist(), strict=False):
         match = re.fullmatch(r"([^\s,<>]+):([0-9]{1,15})", name)
         start = int(at) + 1 - int(match[2]) if match else -1

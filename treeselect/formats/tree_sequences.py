@@ -29,11 +29,7 @@ def read_trees(source: Source) -> tskit.TreeSequence:
 
 
 def read_tszip(source: Source) -> tskit.TreeSequence:
-    if (
-        b".zattrs" not in source.head
-        and b".zgroup" not in source.head
-        and b"zarr" not in source.head
-    ):
+    if b"zarr" not in source.head:  # in the names of its members, .zarray or zarr.json
         raise InputError("this is a zip archive or a workbook; unpack it, or save it as text")
     tszip = import_tszip()
     with source.as_file() as path:

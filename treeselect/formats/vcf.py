@@ -111,9 +111,9 @@ def _add_record(sites: _Sites, line: str) -> None:
     rows = sites.rows.setdefault(contig, {})
     if not calls.any():
         return
-    sites.counts["heterozygous"] += np.count_nonzero(calls == _HETEROZYGOUS)
-    sites.counts["uncalled"] += np.count_nonzero(calls == MISSING)
-    sites.counts["alternative"] += np.count_nonzero(calls > 0)
+    sites.counts["heterozygous"] += int(np.count_nonzero(calls == _HETEROZYGOUS))
+    sites.counts["uncalled"] += int(np.count_nonzero(calls == MISSING))
+    sites.counts["alternative"] += int(np.count_nonzero(calls > 0))
     sites.counts["digits"] += reference.isdigit()
     for offset, codes in _bases(alleles):
         # The two extra codes are those that the calls -2 and -1 pick.
@@ -122,7 +122,7 @@ def _add_record(sites: _Sites, line: str) -> None:
 
 
 def _calls(keys: str, samples: str, alleles: list[str], names: list[str]) -> np.ndarray:
-    """Each sample's allele. Gubbins writes the base itself, under AB, and that may add to `alleles`."""
+    """Each sample's allele. Gubbins writes the base itself, under AB, which may extend `alleles`."""
     if keys == "AB":
         bases = samples.upper().split("\t")
         alleles += sorted(set(bases) - set(alleles))
@@ -166,7 +166,8 @@ def _report(counts: Counter[str]) -> None:
         note(f"left out {counts['indels']:,} indel(s), as an alignment's gaps are missing data")
     if counts["uncalled"] or counts["heterozygous"]:
         note(
-            f"{counts['uncalled']:,} uncalled and {counts['heterozygous']:,} heterozygous calls are missing"
+            f"{counts['uncalled']:,} uncalled and {counts['heterozygous']:,} heterozygous "
+            "genotypes are missing"
         )
     if counts["heterozygous"] > counts["alternative"] / 2:
         warn(
@@ -229,7 +230,7 @@ def _parse_allele(text: np.ndarray, at: int) -> tuple[int, int]:
         return MISSING, at + 1
     allele, start = 0, at
     while ord("0") <= text[at] <= ord("9") and at < start + 6:
-        allele, at = 10 * allele + (np.int64(text[at]) - ord("0")), at + 1
+        allele, at = 10 * allele + (int(text[at]) - ord("0")), at + 1
     return (allele if at > start else _MALFORMED), at
 
 
