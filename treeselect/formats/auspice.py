@@ -33,7 +33,7 @@ def read_auspice(text: str, tree_index: int | None) -> ImportedTree:
     return ImportedTree(
         parent=np.array(parent),
         length=np.array(depth) - np.array(depth)[parent],
-        label=[str(node.get("name", node.get("strain")) or "") for node in nodes],
+        label=[_name(node) for node in nodes],
         date={node: date for node, date in enumerate(dates) if not math.isnan(date)},
         rooted=True,
         time_units="years" if is_dated else "divergence",
@@ -48,13 +48,19 @@ def _postorder(root: Any) -> tuple[list[dict[str, Any]], list[int]]:
     while stack:
         node, above = stack.pop()
         if not isinstance(node, dict) or not isinstance(node.get("children") or [], list):
-            where = f"below {nodes[above].get('name')!r}" if nodes else "at the root"
+            where = f"below {_name(nodes[above])!r}" if nodes else "at the root"
             raise InputError(f"{where}: a node must be an object, and its 'children' a list")
         stack += [(child, len(nodes)) for child in node.get("children") or []]
         nodes.append(node)
         parent.append(above)
     last = len(nodes) - 1
     return nodes[::-1], [last - above if above >= 0 else -1 for above in reversed(parent)]
+
+
+def _name(node: dict[str, Any]) -> str:
+    name = node.get("name", node.get("strain"))
+    # JSON can spell half a character, which no file that we write could hold.
+    return str(name).encode(errors="replace").decode() if isinstance(name, str | int) else ""
 
 
 def _number(node: dict[str, Any], key: str) -> float:
@@ -64,7 +70,7 @@ def _number(node: dict[str, Any], key: str) -> float:
     if value is None:
         return math.nan
     if type(value) not in (int, float) or not abs(value) < 1e100:
-        raise InputError(f"the {key} of {node.get('name')!r} is not a number")
+        raise InputError(f"the {key} of {_name(node)!r} is not a number")
     return float(value)
 
 

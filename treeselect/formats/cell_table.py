@@ -10,9 +10,9 @@ from treeselect.core.errors import InputError
 from treeselect.core.notes import note, warn
 from treeselect.formats.delimited import Row, read_rows
 
-_WORDS = dict.fromkeys(("", "?", "-", ".", "-1", "-1.0", "na", "n/a", "#n/a", "nan"), MISSING)
+_WORDS = dict.fromkeys(("", "?", "-", ".", "na", "n/a", "#n/a", "nan"), MISSING)
 _WORDS |= {"false": 0, "true": 1}
-_STATE = re.compile(r"([0-9]{1,9})(?:[.,]0+)?")
+_STATE = re.compile(r"(-1|[0-9]{1,9})(?:[.,]0+)?(?:[eE]\+00)?")  # numpy writes 1.000e+00
 _SPHYR_HEADER = re.compile(r"\s*\d+ #cells.*\n\d+ #\w+.*\n")
 _CELL = re.compile(
     r"cell|sample|barcode|clone|taxon|sc[-_ ]?\d|(.*[._-])?[acgt]{12}", re.IGNORECASE
@@ -48,6 +48,9 @@ def read_cell_table(text: str) -> Alignment:
         cells, mutations, values = mutations, cells, values.T
     if cells and "" in cells:
         raise InputError(f"cell number {cells.index('') + 1} has no name")
+    for label in (cells or [])[-1:] + (mutations or [])[-1:]:
+        if label.lower() in ("total", "sum"):
+            raise InputError(f"{label!r} is neither a cell nor a mutation; remove it")
     note(f"read a table of {values.shape[1]:,} cells and {values.shape[0]:,} mutations")
     return Alignment.from_matrix(_genotypes(values), cells, mutations)
 
@@ -70,9 +73,8 @@ def _split_labels(rows: list[Row]) -> _Table:
     has_corner = bool(_HEADING.fullmatch(top[0])) and len(set(top)) == len(top)
     has_header = has_corner or _are_labels(top[1:])
     body = rows[has_header:]
-    has_names = _are_labels([cells[0] for _, cells in body]) or (
-        has_corner and len({cells[0] for _, cells in body}) == len(body)
-    )
+    left = [cells[0] for _, cells in body]
+    has_names = _are_labels(left) or (has_corner and (len(set(left)) == len(left) or not any(left)))
     if not body or len(top) <= has_names:
         raise InputError("the table has no genotypes")
     meaning: dict[str, int | None] = {}
@@ -92,7 +94,7 @@ def _split_labels(rows: list[Row]) -> _Table:
         values[row] = np.array(found)
     return _Table(
         corner=top[0] if has_header and has_names else "",
-        row_names=[cells[0] for _, cells in body] if has_names else None,
+        row_names=left if has_names else None,
         column_names=top[has_names:] if has_header else None,
         values=values,
     )

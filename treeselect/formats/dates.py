@@ -1,5 +1,6 @@
 """Dates as people write them, to decimal years."""
 
+import bisect
 import calendar
 import datetime
 import math
@@ -9,12 +10,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from treeselect.core.errors import InputError
-from treeselect.core.notes import note
+from treeselect.core.notes import collected, note
 
 Interval = tuple[float, float]
 
 _UNDATED = re.compile(
-    r"[-?x./ ]*|#?n/?a|na[nt]|<na>|none|null|unknown|undated|(missing|restricted access).*"
+    r"[-?x./ ]*|xxxx-.*|#?n/?a|na[nt]|<na>|none|null|unknown|undated|(missing|restricted access).*"
     r"|not (available|applicable|collected|provided|known)"
 )
 _TIME_OF_DAY = re.compile(r"(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+][\d:]+)?$")
@@ -22,7 +23,8 @@ _NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?")
 _ISO = r"\d{4}(?:-[\dx]{2}){0,2}"
 # TreeTime's [2016.1:2016.9], and GenBank's and augur's 2015-10-01/2016-02-01.
 _RANGE = re.compile(rf"\[([^:]+):([^:]+)\]|({_ISO})/({_ISO})")
-_DAY_AND_MONTH = re.compile(r"(\d\d?|xx)[-/. ]+(\d\d?|xx)[-/. ]+(\d{4}|\d\d)")
+# A short year is taken only after / or ., since 16-03-27 may begin with its year.
+_DAY_AND_MONTH = re.compile(r"(\d\d?|xx)[-/. ]+(\d\d?|xx)[-/. ]+(\d{4}|(?<!-)\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?|xx|\?\?)(?:[-/. ]+(\d\d?|xx|\?\?))?)?[-/]*")
 _MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/](\d{4})")
 _VAGUE_YEAR = re.compile(r"(\d\d[\dx]x)(?:-xx){0,2}")
@@ -34,37 +36,39 @@ _MONTH_NAMES = (  # The calendar module's names follow the locale.
 def parse_date(value: Any) -> Interval:
     """The earliest and the latest that one date can mean, in decimal years.
 
-    A day stands for its noon, as in augur and TreeTime. A month or a whole year runs from its
-    first day to its last.
+    A day stands for its noon, as in augur and TreeTime, and a month or a year for all of it.
     """
-    if is_undated(value):
+    if _is_undated(value):
         raise InputError(f"{value!r} is not a date")
     return _parse(value, _is_day_first([value]))
 
 
 def parse_dates(values: dict[str, Any]) -> dict[str, Interval]:
     """A column of dates by name, which decides whether days or months come first."""
-    dated = {name: value for name, value in values.items() if not is_undated(value)}
-    day_first = _is_day_first(dated.values())
+    # A million samples have only some thousands of dates, so each is parsed once.
+    distinct = {repr(value): (name, value) for name, value in reversed(values.items())}
+    day_first = _is_day_first(value for _, value in reversed(distinct.values()))
     known: dict[str, Interval] = {}
-    for name, value in dated.items():
-        try:
-            if repr(value) not in known:
-                known[repr(value)] = _parse(value, day_first)
-        except InputError as error:
-            raise InputError(f"the date of {name!r}: {error}") from error
-    return {name: known[repr(value)] for name, value in dated.items()}
+    with collected():  # which gives each note once
+        for key, (name, value) in reversed(distinct.items()):
+            try:
+                if not _is_undated(value):
+                    known[key] = _parse(value, day_first)
+            except InputError as error:
+                raise InputError(f"the date of {name!r}: {error}") from error
+    return {name: known[repr(value)] for name, value in values.items() if repr(value) in known}
 
 
 def format_date(decimal_year: float) -> str:
     """The day, as YYYY-MM-DD, in which a decimal year falls."""
     year = math.floor(decimal_year)
     like_year = 2000 if calendar.isleap(year) else 2001  # datetime knows no year before 1
-    days = min(int((decimal_year - year) * _days_in(year) + 1e-6), _days_in(year) - 1)
+    length = _days_in(year)
+    days = bisect.bisect(range(1, length), decimal_year, key=lambda day: year + day / length)
     return f"{year:04d}-{datetime.date(like_year, 1, 1) + datetime.timedelta(days):%m-%d}"
 
 
-def is_undated(value: Any) -> bool:
+def _is_undated(value: Any) -> bool:
     return _UNDATED.fullmatch(_tidy(value)) is not None
 
 
@@ -160,8 +164,9 @@ def _with_month_name(text: str) -> Interval:
 def _full_year(digits: str) -> int:
     if len(digits) == 4:
         return int(digits)
+    note("took each year of two digits for the latest such year that is not in the future")
     this_year = datetime.date.today().year
-    return this_year - (this_year - int(digits)) % 100  # No sample comes from the future.
+    return this_year - (this_year - int(digits)) % 100
 
 
 def _known(field: str | None) -> int:
@@ -169,16 +174,17 @@ def _known(field: str | None) -> int:
 
 
 def _span(year: int, month: int = 0, day: int = 0) -> Interval:
-    """From the first day to the last, where 0 is a month or a day that is not known."""
-    if not month:
-        return _noon(year, 1, 1), _noon(year, 12, 31)
-    return _noon(year, month, day or 1), _noon(
-        year, month, day or calendar.monthrange(year, month)[1]
-    )
+    """A day's noon, or all of a month or a year where 0 stands for what is not known."""
+    if month and day:
+        noon = _decimal(datetime.date(year, month, day), 0.5)
+        return noon, noon
+    first = datetime.date(year, month or 1, 1)
+    last = datetime.date(year, month or 12, calendar.monthrange(year, month or 12)[1])
+    return _decimal(first, 0), math.nextafter(_decimal(last, 1), 0)
 
 
-def _noon(year: int, month: int, day: int) -> float:
-    return year + (datetime.date(year, month, day).timetuple().tm_yday - 0.5) / _days_in(year)
+def _decimal(day: datetime.date, time_of_day: float) -> float:
+    return day.year + (day.timetuple().tm_yday - 1 + time_of_day) / _days_in(day.year)
 
 
 def _days_in(year: int) -> int:

@@ -10,7 +10,7 @@ from treeselect.core.alignment import Alignment
 from treeselect.core.errors import InputError
 from treeselect.formats.characters import AMINO_ACIDS, NUCLEOTIDES, to_alignment
 from treeselect.formats.imported import ImportedTree, choose_tree
-from treeselect.formats.tree_text import is_rooted, named_tree
+from treeselect.formats.tree_text import children_of, is_rooted, named_tree
 
 if TYPE_CHECKING:
     import dendropy
@@ -60,11 +60,10 @@ def to_dendropy(ts: tskit.TreeSequence) -> "dendropy.Tree":
     nodes = [dendropy.Node() for _ in names]
     for sample in tree.samples.tolist():
         nodes[sample].taxon = taxa.new_taxon(names[sample])
-    for index, node in enumerate(nodes):
-        node.label = None if node.taxon else names[index]
-        if tree.parent[index] >= 0:
-            node.edge.length = float(tree.length[index])
-            nodes[tree.parent[index]].add_child(node)
+    for node, name, children in zip(nodes, names, children_of(tree), strict=True):
+        node.label = name if children else None
+        for child in children:
+            node.add_child(nodes[child]).edge.length = float(tree.length[child])
     return dendropy.Tree(seed_node=nodes[-1], taxon_namespace=taxa, is_rooted=is_rooted(ts))
 
 

@@ -15,11 +15,11 @@ from treeselect.formats.source import place
 
 COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 # Biopython wrote an apostrophe as \' where the standard doubles it.
-QUOTED = r"""'(?:[^'\\\n]++|''|\\'(?!\s*[:,;)\[]|')|\\)*+'|"(?:[^"\n]++|"")*+\""""
+QUOTED = r"""'(?:[^'\\\n]++|''|\\'(?![\s:,;)\[']|\Z)|\\)*+'|"(?:[^"\n]++|"")*+\""""
 _BLANK = rf"\s*+(?:{COMMENT}\s*+)*+"
 _NODE = re.compile(
     rf"""([\s(]*+(?:{COMMENT}[\s(]*+)*+)
-    (?:((?:{QUOTED}))|([^(),:;\[\]\n]*+))
+    (?:((?:{QUOTED}))|((?:[^(),:;\[\]\n'"][^(),:;\[\]\n]*+)?+))
     ({_BLANK})
     (?::({_BLANK})([-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+)?+({_BLANK}))?+
     ([,);]|\Z)?""",
@@ -36,6 +36,8 @@ _ROOTING = re.compile(r"\[&([RU])\]", re.IGNORECASE)
 
 def read_newick(text: str, tree_index: int | None) -> ImportedTree:
     trees = [statement for statement in statements(text) if statement.start(1) < statement.end(1)]
+    for at in (tree.start(1) for tree in trees if text[tree.start(1)] != "("):
+        raise InputError(f"{place(text, at)}: expected a tree, but found {text[at : at + 20]!r}")
     chosen = trees[choose_tree(len(trees), tree_index)]
     return parse_newick(text, chosen.start(), chosen.end())
 
@@ -58,7 +60,8 @@ def parse_newick(text: str, start: int, stop: int) -> ImportedTree:
         pieces[group : count * step : step] for group in range(1, step)
     )
     del pieces
-    brackets = [_COMMENT.sub("", x) for x in before] if "[" in "".join(before) else before
+    has_comments = "[" in "".join(before)  # A node with no label has its comment here too.
+    brackets = [_COMMENT.sub("", x) for x in before] if has_comments else before
     opens = np.fromiter(map(str.count, brackets, repeat("(")), np.int32, count)
     closes = np.frombuffer("".join(ends[:-1]).encode() + b";", np.uint8) == ord(")")
     depth = np.cumsum(opens - closes) + closes
@@ -73,7 +76,7 @@ def parse_newick(text: str, start: int, stop: int) -> ImportedTree:
         parent=_parents(closes, depth),
         length=np.fromiter(map(float, [length or "nan" for length in lengths]), float, count),
         label=[unquote(x) if x else y.rstrip() for x, y in zip(quoted, plain, strict=True)],
-        date=_dates(after_label, after_colon, after_length),
+        date=_dates(before if has_comments else [], after_label, after_colon, after_length),
         rooted=_rooting(before[0]),
     )
 
@@ -91,7 +94,7 @@ def _first_fault(
         *((node, _NODE.groups, "{!r} is outside all brackets") for node in _first(depth[:-1] < 1)),
     ]
     if last_end is None:
-        faults.append((last, 0, "expected a branch length, ',', ')' or ';', but found {!r}"))
+        faults.append((last, 0, "expected a name, a branch length or one of ,); but found {!r}"))
     elif depth[last] > 0:
         faults.append((last, 0, f"{depth[last]:,} bracket(s) are still open; is it cut short?"))
     return min(faults, key=lambda fault: fault[0], default=None)
@@ -102,7 +105,7 @@ def _first(mask: np.ndarray) -> list[int]:
 
 
 def _parents(closes: np.ndarray, depth: np.ndarray) -> np.ndarray:
-    """Among the nodes of one depth, each run of siblings ends at a ')', and their parent follows."""
+    """Among nodes of one depth, each run of siblings ends at a ')', and their parent follows."""
     nodes = np.argsort(depth, kind="stable")[1:]  # without the root
     last_siblings = np.flatnonzero(closes[nodes])
     parent = np.full(len(depth), -1, dtype=np.int32)

@@ -37,7 +37,7 @@ def check_output(path: PathLike, kind: str) -> str:
     """The format that `path` asks for, so that a command can refuse it before any long work.
 
     `kind` is "table" (tsv, csv), "ranking" (those, json, trees, tszip) or "data" (trees, tszip,
-    newick, nexus, fasta, vcf). A device or a pipe with no ending gets the first of its kind.
+    newick, nexus, fasta, vcf). A table for "-", a device or a pipe is TSV.
     """
     target = Path(path)
     if os.path.isdir(target):  # noqa: PTH112 (Path raises for a name that is too long)
@@ -48,8 +48,9 @@ def check_output(path: PathLike, kind: str) -> str:
     for found in _KINDS[kind]:
         if name.lower().endswith(_ENDINGS[found]):
             return found
-    if str(path) == "-" or (target.parts[:2] == ("/", "dev") and not target.suffix):
-        return _KINDS[kind][0]
+    is_stream = str(path) == "-" or (target.parts[:2] == ("/", "dev") and not target.suffix)
+    if is_stream and "tsv" in _KINDS[kind]:
+        return "tsv"
     known = ", ".join(_ENDINGS[found][0] for found in _KINDS[kind])
     raise InputError(f"cannot tell the format of {path} from its ending; use one of {known}")
 

@@ -6,8 +6,9 @@ import json
 import math
 import re
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from treeselect.core.errors import InputError, check_unique
 from treeselect.core.files import PathLike
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 
 # What a spreadsheet would run. Apostrophes before it count too, so that the guard can be undone.
 _FORMULA = re.compile(r"'*\s*[-=+@]|'*[\t\r]")
-_NUMBER = re.compile(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?[0-9]++(\.[0-9]*+)?([eE][-+]?[0-9]+)?")
+_WHOLE = re.compile(r"-?[0-9]{1,18}")
+_OURS = ("name", "node", "rank", "score")
 
 
 def write_table(frame: "pd.DataFrame", path: PathLike | None) -> None:
@@ -65,24 +68,36 @@ def read_ranking(path: Any) -> "pd.DataFrame":
 
     with opened(path) as source:
         delimiter = max("\t,;", key=source.start.partition("\n")[0].count)
-        text = io.StringIO(source.text())
         try:
             frame = pd.read_csv(
-                text, sep=delimiter, converters={"name": str}, float_precision="round_trip"
+                io.StringIO(source.text()), sep=delimiter, dtype=str, na_filter=False
             )
         except ValueError as error:
             raise InputError(f"not a table: {str(error).strip()}") from error
-        if "name" not in frame or not isinstance(frame.index, pd.RangeIndex):
-            raise InputError("not a ranking, which has a header with a `name` column")
-        for column in {"rank", "score"} & set(frame.columns):
-            bad = frame[column].notna() & pd.to_numeric(frame[column], errors="coerce").isna()
-            if bad.any():
-                name, value = frame.loc[bad.idxmax(), ["name", column]]
-                raise InputError(f"the {column} of {name!r} is {value!r}, which is not a number")
-    if delimiter != "\t":
-        frame = frame.map(lambda cell: _unguarded(cell) if isinstance(cell, str) else cell)
-        frame.columns = [_unguarded(column) for column in frame.columns]
-    return frame
+        restore = str if delimiter == "\t" else _unguarded
+        titles = [restore(title).strip() for title in frame.columns]
+        frame.columns = [title.lower() if title.lower() in _OURS else title for title in titles]
+        if list(frame.columns).count("name") != 1 or not isinstance(frame.index, pd.RangeIndex):
+            raise InputError("not a ranking, which has a header with one `name` column")
+        frame = frame[frame.ne("").any(axis=1)].fillna("").map(restore).reset_index(drop=True)
+        if (frame["name"] == "").any():
+            raise InputError(f"row {(frame['name'] == '').argmax() + 1} has no name")
+        return pd.DataFrame({title: _typed(cells, frame["name"]) for title, cells in frame.items()})
+
+
+def _typed(cells: "pd.Series", names: "pd.Series") -> Any:
+    """A column as numbers if it has only numbers, which `node`, `rank` and `score` must."""
+    if cells.name == "name":
+        return cells
+    words = [word.strip() or "nan" for word in cells.tolist()]
+    if all(_WHOLE.fullmatch(word) for word in words):
+        return np.array(words, dtype=np.int64)
+    for name, word in zip(names.tolist(), words, strict=True):
+        if not (_NUMBER.fullmatch(word) or word.lower() in ("nan", "inf", "-inf")):
+            if cells.name in _OURS:
+                raise InputError(f"the {cells.name} of {name!r} is {word!r}, which is not a number")
+            return cells
+    return np.array([float(word) for word in words])
 
 
 def write_node_data(frame: "pd.DataFrame", path: PathLike) -> None:
@@ -93,7 +108,7 @@ def write_node_data(frame: "pd.DataFrame", path: PathLike) -> None:
         "generated_by": {"program": "treeselect", "version": __version__},
         "nodes": dict(zip(names, plain_rows(frame.drop(columns="name")), strict=True)),
     }
-    with writing(Path(path)) as file:
+    with writing(path) as file:
         file.write(json.dumps(document, allow_nan=False).encode() + b"\n")
 
 

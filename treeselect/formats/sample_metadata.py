@@ -1,7 +1,7 @@
 """Tables about the samples, and the dates in them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from treeselect.core.errors import InputError, check_unique, some_of
@@ -23,19 +23,23 @@ _DATE_COLUMNS = (
     "date collectiondate samplecollectiondate isolatecollectiondate sampledate samplingdate "
     "datecollected dateofcollection isolationdate numdate decimaldate year collectionyear"
 )
+_DATE_KEYS = ("numdate", "num_date", "date")
 
 
-def read_metadata(source: Any) -> "pd.DataFrame":
-    """A CSV or TSV file as text, indexed by the samples' names."""
+def read_metadata(source: Any, *, names: Collection[str] = ()) -> "pd.DataFrame":
+    """A CSV or TSV file as text, indexed by the samples' names.
+
+    They are in the column that holds most of `names`, or else in one with a usual heading.
+    """
     with opened(source) as found:
-        return _table(found)
+        return _table(found, names)
 
 
-def read_dates(source: Any) -> "pd.DataFrame":
+def read_dates(source: Any, *, names: Collection[str] = ()) -> "pd.DataFrame":
     """Decimal years by name: `earliest`, `latest` and their middle, `date`.
 
     From a mapping, a Series, a metadata table or file, or augur's node data. Names with no date
-    are left out.
+    are left out. `names` helps to find a file's column of names, as in `read_metadata`.
     """
     import pandas as pd
 
@@ -46,10 +50,10 @@ def read_dates(source: Any) -> "pd.DataFrame":
     with opened(source) as found:
         if found.start.startswith("{"):
             return _intervals(_node_dates(load_json(found.text())))
-        return _intervals(_date_column(_table(found)))
+        return _intervals(_date_column(_table(found, names)))
 
 
-def _table(source: Source) -> "pd.DataFrame":
+def _table(source: Source, names: Collection[str]) -> "pd.DataFrame":
     import pandas as pd
 
     if source.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -64,11 +68,22 @@ def _table(source: Source) -> "pd.DataFrame":
     header = [title or f"column_{number}" for number, title in enumerate(header, 1)]
     if repeated := {title for title in header if header.count(title) > 1}:
         raise InputError(f"the header has {some_of(sorted(repeated))} more than once")
-    key = header.index(_find(header, _NAME_COLUMNS) or header[0])
+    key = _name_column(header, rows, set(names))
     if len(header) > 1 and _plain(header[key]) not in ("strain", "name"):
         note(f"took the samples' names from the column {header[key]!r}")
     frame = pd.DataFrame(_by_name(rows, len(header), key), columns=header, dtype=str)
     return frame.set_index(header[key]).rename_axis("name")
+
+
+def _name_column(header: list[str], rows: list[Row], names: set[str]) -> int:
+    usual = header.index(_find(header, _NAME_COLUMNS) or header[0])
+
+    def num_matches(column: int) -> int:
+        return len(names.intersection(cells[column] for _, cells in rows if column < len(cells)))
+
+    if num_matches(usual) == len(names):
+        return usual
+    return max([usual, *range(len(header))], key=num_matches)
 
 
 def _by_name(rows: list[Row], width: int, key: int) -> list[list[str]]:
@@ -121,15 +136,13 @@ def _node_dates(document: Any) -> dict[str, Any]:
     nodes = document.get("nodes")
     if not isinstance(nodes, dict):
         raise InputError("expected augur's node data, with 'numdate' under 'nodes'")
-    dates = {
-        name: node.get("numdate", node.get("num_date", node.get("date")))
-        for name, node in nodes.items()
-        if isinstance(node, dict)
-    }
-    return {
-        name: float(date) if type(date) is int and abs(date) < 10**4 else date
-        for name, date in dates.items()
-    }
+    dates: dict[str, Any] = {}
+    for name, node in nodes.items():
+        found = [node[key] for key in _DATE_KEYS if key in node] if isinstance(node, dict) else []
+        if found and isinstance(found[0], int | float | str):
+            # JSON may drop the .0 of a decimal year, which is still one moment.
+            dates[name] = f"{found[0]}.0" if isinstance(found[0], int) else found[0]
+    return dates
 
 
 def _intervals(dates: Any) -> "pd.DataFrame":

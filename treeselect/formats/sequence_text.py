@@ -17,6 +17,7 @@ from treeselect.formats.tree_text import nexus_word
 # Each site's contig, position from 1 and ID, and the length of each contig.
 Places = tuple[list[tuple[str, int, str]], dict[str, int]]
 
+_ALPHABETS = {"DNA": NUCLEOTIDES + "N", "STANDARD": DIGITS, "PROTEIN": AMINO_ACIDS}
 _UNKNOWN = {"DNA": "N", "PROTEIN": "X", "STANDARD": "?"}
 
 
@@ -123,8 +124,9 @@ def _sequences(alignment: Alignment) -> Iterator[str]:
 
 def _symbols(alignment: Alignment) -> tuple[str, Sequence[tuple[str, ...]]]:
     """The kind of data, in NEXUS's words, and one character for each allele of each site."""
-    used = set(chain.from_iterable(set(alignment.alleles))) or set(alignment.reference or "")
-    for kind, alphabet in ("DNA", NUCLEOTIDES), ("STANDARD", DIGITS), ("PROTEIN", AMINO_ACIDS):
+    used = set(chain.from_iterable(set(alignment.alleles)))
+    used |= {telling for telling in "01EFILPQ" if telling in (alignment.reference or "")}
+    for kind, alphabet in _ALPHABETS.items():
         if used <= set(alphabet):
             return kind, alignment.alleles
     if max(map(len, alignment.alleles), default=0) > len(DIGITS):

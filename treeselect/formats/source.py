@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -22,6 +23,7 @@ from treeselect.core.notes import warn
 
 HEAD_SIZE = 2**16
 MAX_LAYERS = 3  # of compression, so that a file which unpacks to itself comes to an end
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")  # how "surrogateescape" keeps such bytes
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -70,12 +72,15 @@ class Source:
         warned = False
         while block := text.read(2**22) + text.readline():
             if not block.isascii():
-                decoded = _from_code_page(block)
-                if decoded != block and not warned:
+                block, num_replaced = _NOT_UTF8.subn(_from_code_page, block)
+                if num_replaced and not warned:
                     warned = True
-                    warn("the text is not UTF-8 and was read as Windows-1252; check its names")
+                    warn(
+                        "the text is not UTF-8, so it was read as Windows-1252; if names look "
+                        "wrong, save it as UTF-8"
+                    )
                 # Joining files with cat leaves their byte-order marks in the middle.
-                block = decoded.replace("\ufeff", "")
+                block = block.replace("\ufeff", "")
             if "\0" in block:
                 raise InputError("the text holds zero bytes, so the file is damaged")
             yield block.removesuffix("\x1a")  # how DOS ended a file
@@ -204,10 +209,5 @@ class _Zstandard:
         return data
 
 
-def _from_code_page(text: str) -> str:
-    """Decode as Windows-1252 the bytes that were not UTF-8, which stand as lone surrogates."""
-    try:
-        text.encode()
-    except UnicodeError:
-        return text.encode(errors="surrogateescape").decode("cp1252", "replace")
-    return text
+def _from_code_page(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -9,7 +9,7 @@ from treeselect.core import metadata
 from treeselect.core.errors import InputError
 from treeselect.core.tree import TreeArrays
 
-_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;=\\]""")
+_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;=\\_]""")
 _NEEDS_QUOTES_IN_NEXUS = re.compile(r"[^A-Za-z0-9.]|^[\d.]*$")
 
 
@@ -45,6 +45,16 @@ def _with_ancestors_as_tips(tree: TreeArrays, names: list[str]) -> tuple[TreeArr
     return TreeArrays(parent, length, samples, nodes), tip_names + names
 
 
+def children_of(tree: TreeArrays) -> list[list[int]]:
+    """In the order of their samples, so that a tree from a file keeps the order of its tips."""
+    last_sample = tree.max_up(tree.at_nodes(np.arange(len(tree.samples))))
+    children: list[list[int]] = [[] for _ in tree.parent]
+    nodes = np.argsort(last_sample[:-1], kind="stable")
+    for node, parent in zip(nodes.tolist(), tree.parent[nodes].tolist(), strict=True):
+        children[parent].append(node)
+    return children
+
+
 def is_rooted(ts: tskit.TreeSequence) -> bool | None:
     """A genealogy is rooted; a tree from a file is as the file marked it."""
     info = metadata.info(ts)
@@ -53,9 +63,9 @@ def is_rooted(ts: tskit.TreeSequence) -> bool | None:
 
 def newick_text(ts: tskit.TreeSequence) -> str:
     tree, names = named_tree(ts)
-    # Without the mark, a rooted tree with three branches at the top would read back unrooted.
-    needs_mark = is_rooted(ts) is False or (tree.parent == len(names) - 1).sum() > 2
-    mark = _rooting_mark(ts) if needs_mark else ""
+    # Not every program reads the mark, so it stands only where the tree's look would mislead.
+    looks_unrooted = (tree.parent == len(names) - 1).sum() > 2 and not tree.is_level
+    mark = _rooting_mark(ts) if is_rooted(ts) is looks_unrooted else ""
     return f"{mark}{_newick(tree, [_quoted(name, _NEEDS_QUOTES) for name in names])};\n"
 
 
@@ -85,9 +95,7 @@ def _quoted(name: str, needs_quotes: re.Pattern[str]) -> str:
 
 
 def _newick(tree: TreeArrays, labels: list[str]) -> str:
-    children: list[list[int]] = [[] for _ in labels]
-    for node, parent in enumerate(tree.parent[:-1].tolist()):
-        children[parent].append(node)
+    children = children_of(tree)
     ends = [
         f"{label}:{length!r}" for label, length in zip(labels, tree.length.tolist(), strict=True)
     ]

@@ -122,7 +122,7 @@ def _add_record(sites: _Sites, line: str) -> None:
 
 
 def _calls(keys: str, samples: str, alleles: list[str], names: list[str]) -> np.ndarray:
-    """Each sample's allele. Gubbins writes the base itself, under AB, which may extend `alleles`."""
+    """Each sample's allele. Gubbins writes the base itself, which may extend `alleles`."""
     if keys == "AB":
         bases = samples.upper().split("\t")
         alleles += sorted(set(bases) - set(alleles))
