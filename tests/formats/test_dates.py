@@ -116,6 +116,13 @@ def test_metadata_stay_text(text):
     }
 
 
+def test_a_dataframe_is_indexed_by_its_names():
+    frame = read_metadata(pd.DataFrame({"place": ["Peru"], "Sample": [7]}))
+    assert (
+        frame.to_dict("index") == read_metadata(frame).to_dict("index") == {"7": {"place": "Peru"}}
+    )
+
+
 def test_a_stray_quotation_mark_swallows_no_rows():
     frame = read_metadata(io.StringIO('name\ttitle\na\t"Flu\nb\tin "Peru"\n'))
     assert frame.title.to_dict() == {"a": '"Flu', "b": 'in "Peru"'}

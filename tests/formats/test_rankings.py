@@ -49,7 +49,7 @@ def test_a_ranking_saved_by_a_spreadsheet():
     [
         ("a,b\n1,2", "`name` column"),
         ("name,score\na,x", "score of 'a'"),
-        ("name,score\n,1", "row 1"),
+        ("name,score\n,1", "line 2"),
     ],
 )
 def test_faulty_rankings(text, cause):

@@ -51,7 +51,7 @@ def test_dendropy_reads_our_trees(read, written, ending, schema):
 
 def test_every_internal_node_is_named(read, written):
     text = written(read("((a:1,b:2)99:0.5,c:3)top;"), ".nwk").read_text()
-    assert text == "((a:1.0,b:2.0)n3:0.5,c:3.0)top;\n"
+    assert text == "((a:1.0,b:2.0)n3:0.5,c:3.0)top:0.0;\n"
 
 
 def test_nexus_keeps_dates(read, written):
@@ -88,7 +88,7 @@ def test_htslib_reads_our_vcf(written):
     records = cyvcf2.VCF(path)
     assert records.samples == metadata.sample_names(ts)
     for record, variant in zip(records, ts.variants(), strict=True):
-        assert (record.POS, record.REF) == (variant.site.position + 1, variant.alleles[0])
+        assert (variant.site.position + 1, variant.alleles[0]) == (record.POS, record.REF)
         alleles = [record.REF, *record.ALT]
         assert [alleles[call[0]] for call in record.genotypes] == variant.states().tolist()
 

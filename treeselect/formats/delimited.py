@@ -20,7 +20,7 @@ def read_rows(text: str, or_spaces: bool = False) -> list[Row]:
         delimiter, text = hint[1], "\n" * hint[0].count("\n") + text[hint.end() :]
     else:
         delimiter = _find_delimiter(text, or_spaces)
-    rows = [(line, cells) for line, cells in _split(text, delimiter) if any(cells)]
+    rows = split_rows(text, delimiter, trim=True)
     if not rows:
         raise InputError("the table is empty")
     return _without_empty_columns(_without_preamble(rows))
@@ -47,16 +47,21 @@ def _find_delimiter(text: str, or_spaces: bool) -> str:
     return best if evenness(best) else " " if or_spaces else "\t"
 
 
-def _split(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+def split_rows(text: str, delimiter: str, trim: bool = False) -> list[Row]:
+    """The rows that hold anything."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=trim, strict=True)
     try:
-        return [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        rows = [(reader.line_num, cells) for cells in reader]
     except csv.Error as error:
         if delimiter != "\t":
             raise InputError(f"line {reader.line_num}: faulty quotation marks ({error})") from error
-    # Many programs write TSV with no quoting, so that a quotation mark is only a character.
-    lines = enumerate(text.split("\n"), 1)
-    return [(number, [cell.strip() for cell in line.split("\t")]) for number, line in lines]
+        # Many programs write TSV with no quoting, so that a quotation mark is only a character.
+        rows = [(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+    return [
+        (line, [cell.strip() for cell in cells] if trim else cells)
+        for line, cells in rows
+        if any(cell.strip() for cell in cells)
+    ]
 
 
 def _without_preamble(rows: list[Row]) -> list[Row]:

@@ -13,6 +13,7 @@ import numpy as np
 from treeselect.core.errors import InputError, check_unique
 from treeselect.core.files import PathLike
 from treeselect.core.version import __version__
+from treeselect.formats.delimited import split_rows
 from treeselect.formats.output import check_output, writing
 from treeselect.formats.source import opened
 
@@ -68,36 +69,32 @@ def read_ranking(path: Any) -> "pd.DataFrame":
 
     with opened(path) as source:
         delimiter = max("\t,;", key=source.start.partition("\n")[0].count)
-        try:
-            frame = pd.read_csv(
-                io.StringIO(source.text()), sep=delimiter, dtype=str, na_filter=False
-            )
-        except ValueError as error:
-            raise InputError(f"not a table: {str(error).strip()}") from error
+        (_, header), *rows = split_rows(source.text(), delimiter) or [(1, [])]
         restore = str if delimiter == "\t" else _unguarded
-        titles = [restore(title).strip() for title in frame.columns]
-        frame.columns = [title.lower() if title.lower() in _OURS else title for title in titles]
-        if list(frame.columns).count("name") != 1 or not isinstance(frame.index, pd.RangeIndex):
+        titles = [restore(title).strip() for title in header]
+        titles = [title.lower() if title.lower() in _OURS else title for title in titles]
+        if titles.count("name") != 1:
             raise InputError("not a ranking, which has a header with one `name` column")
-        frame = frame[frame.ne("").any(axis=1)].fillna("").map(restore).reset_index(drop=True)
-        if (frame["name"] == "").any():
-            raise InputError(f"row {(frame['name'] == '').argmax() + 1} has no name")
-        return pd.DataFrame({title: _typed(cells, frame["name"]) for title, cells in frame.items()})
+        for line, cells in rows:
+            if len(cells) != len(titles) or not cells[titles.index("name")]:
+                raise InputError(f"line {line}: expected {len(titles)} cells, a name among them")
+        columns = {t: [restore(cells[i]) for _, cells in rows] for i, t in enumerate(titles) if t}
+        return pd.DataFrame({t: _typed(t, cells, columns["name"]) for t, cells in columns.items()})
 
 
-def _typed(cells: "pd.Series", names: "pd.Series") -> Any:
+def _typed(title: str, cells: list[str], names: list[str]) -> Any:
     """A column as numbers if it has only numbers, which `node`, `rank` and `score` must."""
-    if cells.name == "name":
+    if title == "name":
         return cells
-    words = [word.strip() or "nan" for word in cells.tolist()]
+    words = [word.strip() or "nan" for word in cells]
     if all(_WHOLE.fullmatch(word) for word in words):
         return np.array(words, dtype=np.int64)
-    for name, word in zip(names.tolist(), words, strict=True):
-        if not (_NUMBER.fullmatch(word) or word.lower() in ("nan", "inf", "-inf")):
-            if cells.name in _OURS:
-                raise InputError(f"the {cells.name} of {name!r} is {word!r}, which is not a number")
+    for name, word in zip(names, words, strict=True):
+        if not (_NUMBER.fullmatch(word) or word.lower() in ("nan", "na", "inf", "-inf")):
+            if title in _OURS:
+                raise InputError(f"the {title} of {name!r} is {word!r}, which is not a number")
             return cells
-    return np.array([float(word) for word in words])
+    return np.array([math.nan if word.lower() == "na" else float(word) for word in words])
 
 
 def write_node_data(frame: "pd.DataFrame", path: PathLike) -> None:

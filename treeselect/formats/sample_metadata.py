@@ -27,10 +27,14 @@ _DATE_KEYS = ("numdate", "num_date", "date")
 
 
 def read_metadata(source: Any, *, names: Collection[str] = ()) -> "pd.DataFrame":
-    """A CSV or TSV file as text, indexed by the samples' names.
+    """A CSV or TSV file as text, or a DataFrame as it is, indexed by the samples' names.
 
     They are in the column that holds most of `names`, or else in one with a usual heading.
     """
+    import pandas as pd
+
+    if isinstance(source, pd.DataFrame):
+        return _indexed(source)
     with opened(source) as found:
         return _table(found, names)
 
@@ -104,7 +108,9 @@ def _by_name(rows: list[Row], width: int, key: int) -> list[list[str]]:
 def _indexed(frame: "pd.DataFrame") -> "pd.DataFrame":
     """A user's DataFrame has the names in its index, unless that only counts the rows."""
     if frame.index.name is None and frame.index.dtype.kind == "i" and len(frame.columns) > 1:
-        return frame.set_index(_find(frame.columns, _NAME_COLUMNS) or frame.columns[0])
+        frame = frame.set_index(_find(frame.columns, _NAME_COLUMNS) or frame.columns[0])
+    frame = frame.rename(index=str).rename_axis("name")
+    check_unique(frame.index.tolist())
     return frame
 
 
@@ -115,7 +121,7 @@ def _date_column(frame: "pd.DataFrame") -> "pd.Series":
         if len(likely) != 1:
             raise InputError(
                 "cannot tell which column holds the dates; call it 'date'. The columns are "
-                f"{some_of([frame.index.name or 'name', *frame.columns], 12)}"
+                f"{some_of([*frame.columns], 12)}"
             )
         column = likely[0]
     if _plain(column) != "date":

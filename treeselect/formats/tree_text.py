@@ -95,11 +95,11 @@ def _quoted(name: str, needs_quotes: re.Pattern[str]) -> str:
 
 
 def _newick(tree: TreeArrays, labels: list[str]) -> str:
+    """The root has a length too, 0, without which `augur export` ignores all the others."""
     children = children_of(tree)
     ends = [
         f"{label}:{length!r}" for label, length in zip(labels, tree.length.tolist(), strict=True)
     ]
-    ends[-1] = labels[-1]
     parts: list[str] = []
     stack: list[int | str] = [len(labels) - 1]  # nodes to visit, and the text that follows them
     while stack:

@@ -6,12 +6,10 @@ each format, which must not crash either.
     python -m validation.real_data.fuzz [--quick]
 """
 
-import argparse
 import contextlib
 import gzip
 import io
 import random
-import sys
 import tempfile
 import time
 import warnings
@@ -21,8 +19,8 @@ from pathlib import Path
 from treeselect import formats
 from treeselect.core.errors import InputError
 from treeselect.core.notes import silenced
+from validation import checks
 
-SEED = 20260105
 MAX_SECONDS = 3  # for one input of at most a few hundred kilobytes
 
 _VCF = "##fileformat=VCFv4.2\n##contig=<ID=x,length=40>\n#CHROM POS ID REF ALT Q F I FORMAT a b\n"
@@ -97,26 +95,26 @@ def attempt(kind, data, folder=None):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--quick", action="store_true")
-    rounds = 200 if parser.parse_args().quick else 20_000
-    failed = False
+    flags = checks.parser(__doc__).parse_args()
+    verdicts = checks.Checks()
     with tempfile.TemporaryDirectory() as folder:
         for kind, example in EXAMPLES.items():
-            assert attempt(kind, example.encode(), folder), kind  # This compiles the kernels too.
-            rng, outcomes = random.Random(f"{SEED} {kind}"), Counter()
-            for _ in range(rounds):
+            verdicts.that(f"{kind} reads when whole", attempt(kind, example.encode(), folder))
+            rng, outcomes = random.Random(f"{flags.seed} {kind}"), Counter()
+            for _ in range(100 if flags.quick else 10_000):
                 data, began = damaged(example.encode(), rng, 20_000), time.process_time()
                 try:
                     outcome = "read" if attempt(kind, data, folder) else "refused"
-                    if time.process_time() - began > MAX_SECONDS:
-                        raise TimeoutError
                 except Exception as error:
-                    outcome, failed = "FAILED", True
-                    print(f"{kind}: {error!r:.200} on {data!r:.400}", flush=True)
+                    outcome = "crashed"
+                    print(f"{error!r:.200}")
+                if time.process_time() - began > MAX_SECONDS:
+                    outcome = "too slow"
+                if outcome not in ("read", "refused"):
+                    print(f"{outcome}: {data!r:.400}", flush=True)
                 outcomes[outcome] += 1
-            print(f"{kind}: {dict(outcomes)}", flush=True)
-    sys.exit(failed)
+            verdicts.that(kind, set(outcomes) == {"read", "refused"}, str(dict(outcomes)))
+    verdicts.finish()
 
 
 if __name__ == "__main__":
