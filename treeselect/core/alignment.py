@@ -9,7 +9,7 @@ import tskit
 from treeselect.core import metadata
 from treeselect.core.errors import InputError, check_unique
 from treeselect.core.jit import jit
-from treeselect.core.threads import in_slices
+from treeselect.core.threads import in_slices, slice_size
 
 MISSING = tskit.MISSING_DATA
 MAX_ALLELES = 127
@@ -80,13 +80,14 @@ class Alignment:
         for site in range(ts.num_sites):
             variant.decode(site)
             genotypes[site] = variant.genotypes
-            alleles.append(tuple(allele for allele in variant.alleles if allele is not None))
+            alleles.append(variant.alleles[: variant.num_alleles])
         if any(len(found) > MAX_ALLELES for found in alleles):
             raise InputError(f"a site has more than {MAX_ALLELES} alleles")
         # A tree sequence imputes missing calls, so the reconstruction lists them beside it.
         for genome, row in enumerate(metadata.get_rows(ts.tables.nodes, ts.samples())):
-            for start, stop in np.searchsorted(ts.sites_position, row.get("missing", [])):
-                genotypes[start:stop, genome] = MISSING
+            if "missing" in row:
+                for start, stop in np.searchsorted(ts.sites_position, row["missing"]):
+                    genotypes[start:stop, genome] = MISSING
         site_names = [row.get("name") for row in metadata.get_rows(ts.tables.sites)]
         is_polarised = metadata.info(ts).get("ancestral_states_known", True)
         return cls(
@@ -105,13 +106,14 @@ class Alignment:
         return replace(self, names=names, genotypes=self.genotypes.take(genomes, axis=1))
 
     def take_sites(self, sites: np.ndarray) -> "Alignment":
-        """A new genome of these sites side by side; a site may be taken more than once."""
+        """A genome that starts with these sites, which may repeat, and is constant after them."""
         return Alignment(
             names=self.names,
             genotypes=self.genotypes[sites],
             alleles=[self.alleles[site] for site in sites],
             positions=np.arange(len(sites)),
             length=max(self.length, len(sites)),
+            reference=self.reference,  # for the frequencies of the bases
             ancestral=None if self.ancestral is None else self.ancestral[sites],
         )
 
@@ -124,7 +126,7 @@ def transposed(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.
     def fill(start: int, stop: int) -> None:
         _transpose(matrix, rows, columns[start:stop], result[start:stop])
 
-    in_slices(fill, len(columns), max(256, 2**22 // max(len(rows), 1)))
+    in_slices(fill, len(columns), slice_size(len(rows)))
     return result
 
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import tskit
 from treeselect.core.errors import InputError, check_unique
 
 FORMAT_VERSION = 1
+MOSTLY_MISSING = "mostly missing"  # the flag of a genome that could not be placed in the tree
 JSON_SCHEMA = tskit.MetadataSchema.permissive_json()
 
 _encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
@@ -40,9 +40,11 @@ def info(ts: tskit.TreeSequence) -> dict[str, Any]:
     return ours
 
 
-def set_rows(table: Any, rows: Iterable[dict[str, Any]]) -> None:
-    """Set the metadata of every row of a table at once. Values must be plain Python."""
+def set_rows(table: Any, rows: Iterable[dict[str, Any]], which: np.ndarray | None = None) -> None:
+    """Set the metadata of a whole table, to `rows` or `rows[which]`. Values are plain Python."""
     encoded = [_encode(row).encode() if row else b"{}" for row in rows]
+    if which is not None:
+        encoded = [encoded[row] for row in which.tolist()]
     columns = table.asdict()
     columns["metadata"], columns["metadata_offset"] = pack(encoded)
     columns["metadata_schema"] = repr(JSON_SCHEMA)
@@ -58,9 +60,11 @@ def pack(items: list[bytes]) -> tuple[np.ndarray, np.ndarray]:
 
 def get_rows(table: Any, ids: np.ndarray | None = None) -> list[dict[str, Any]]:
     """The metadata of some rows of a table, or of all, with {} where it is not a mapping."""
+    if len(table.metadata) == 0:
+        return [{} for _ in range(len(table) if ids is None else len(ids))]
     raw, offsets = table.metadata.tobytes(), table.metadata_offset.tolist()
-    spans = pairwise(offsets) if ids is None else ((offsets[i], offsets[i + 1]) for i in ids)
-    encoded = [raw[start:stop] for start, stop in spans]
+    wanted = range(len(table)) if ids is None else ids.tolist()
+    encoded = [raw[offsets[row] : offsets[row + 1]] for row in wanted]
     schema = table.metadata_schema
     if schema.schema is None:
         rows = [_decode_without_schema(row) for row in encoded]

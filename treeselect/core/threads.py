@@ -14,6 +14,11 @@ def num_cores() -> int:
     return os.cpu_count() or 1
 
 
+def slice_size(cost_of_one: int) -> int:
+    """How many items make about a million cells: enough to be worth a thread, few for the cache."""
+    return max(256, 2**20 // max(cost_of_one, 1))
+
+
 def in_slices(work: Callable[[int, int], Result], total: int, size: int) -> list[Result]:
     """`work(start, stop)` for each slice of `range(total)`, in order. Ctrl-C drops the rest."""
     if total <= size:

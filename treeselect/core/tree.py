@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import tskit
 
-from treeselect.core import metadata
+from treeselect.core import metadata, provenance
 from treeselect.core.errors import InputError
 from treeselect.core.jit import jit
 
@@ -18,7 +18,7 @@ class TreeArrays:
 
     parent: np.ndarray  # int32; -1 for the root
     length: np.ndarray  # of the branch above each node; 0 for the root
-    samples: np.ndarray  # the index of each sample, which may be an internal node
+    samples: np.ndarray  # where each sample is: any node, and one node may hold several
     nodes: np.ndarray  # each node's id in the tree that this one was made from
 
     @classmethod
@@ -51,17 +51,36 @@ class TreeArrays:
 
     @cached_property
     def is_sample(self) -> np.ndarray:
-        return np.bincount(self.samples, minlength=len(self.parent)) > 0
+        return self.at_nodes() > 0
 
     @cached_property
     def weight(self) -> np.ndarray:
         """The number of samples at or below each node."""
-        return self.sum_up(self.is_sample)
+        return self.sum_up(self.at_nodes())
 
     @cached_property
     def depth(self) -> np.ndarray:
         """The distance of each node from the root."""
         return self.sum_down(self.length)
+
+    @cached_property
+    def time(self) -> np.ndarray:
+        """Times for tskit: the deepest node is at 0, and each parent is older than its child.
+
+        For that a branch of no length gets the least that floating point allows.
+        """
+        return _strictly_older(self.parent, self.depth.max() - self.depth)
+
+    @cached_property
+    def mean_path(self) -> np.ndarray:
+        """The mean distance from each node to the samples."""
+        share_below = self.weight / len(self.samples)
+        return self.depth[self.samples].mean() + self.sum_down(self.length * (1 - 2 * share_below))
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        """Where each node's `weight` samples begin in an order that keeps every clade together."""
+        return _starts(self.parent, self.weight.astype(np.int64), self.at_nodes())
 
     @cached_property
     def pairs(self) -> np.ndarray:
@@ -90,6 +109,10 @@ class TreeArrays:
         depth = self.depth[self.samples]
         return bool(np.ptp(depth) <= 1e-4 * depth.max())
 
+    def at_nodes(self, values: np.ndarray | None = None) -> np.ndarray:
+        """For each node, the number of samples there, or the sum of their `values`."""
+        return np.bincount(self.samples, values, len(self.parent))
+
     def sum_up(self, values: np.ndarray) -> np.ndarray:
         """For each node, the sum of `values` over its subtree."""
         return _sum_up(self.parent, values.astype(np.float64))
@@ -108,16 +131,11 @@ class TreeArrays:
     def to_tables(
         self, rows: list[dict[str, Any]], time_units: str, **info: Any
     ) -> tskit.TableCollection:
-        """Tables with `rows` as the nodes' metadata, and the deepest node at time 0.
-
-        Samples are numbered first, in their order. A branch of no length gets the least that
-        floating point allows, because tskit needs each parent to be older than its child.
-        """
-        time = _strictly_older(self.parent, self.depth.max() - self.depth)
+        """Tables with `rows` as the nodes' metadata. Samples are numbered first, in order."""
         order = np.concatenate([self.samples, np.flatnonzero(~self.is_sample)])
         node_id = np.append(np.argsort(order), -1)
         tables = metadata.new_tables(1, time_units, **info)
-        add_genealogy(tables, node_id[self.parent[order]], time[order], len(self.samples))
+        add_genealogy(tables, node_id[self.parent[order]], self.time[order], len(self.samples))
         metadata.set_rows(tables.nodes, (rows[node] for node in order.tolist()))
         return tables
 
@@ -135,13 +153,40 @@ def single_tree(tree: tskit.Tree | tskit.TreeSequence) -> tskit.Tree:
     return tree.first()
 
 
+def with_shape(
+    ts: tskit.TreeSequence, tree: TreeArrays, rooted_by: str, time_units: str | None = None
+) -> tskit.TreeSequence:
+    """The nodes of `ts` joined as in `tree`, in which -1 is a new node. Mutations are dropped."""
+    tables = ts.dump_tables()
+    for table in (tables.sites, tables.mutations, tables.migrations, tables.edges):
+        table.clear()
+    nodes = tree.nodes.copy()
+    if (nodes < 0).any():
+        nodes[nodes < 0] = tables.nodes.add_row()
+    parent, time = np.full(len(tables.nodes), -1), np.zeros(len(tables.nodes))
+    parent[nodes[:-1]], time[nodes] = nodes[tree.parent[:-1]], tree.time
+    tables.nodes.time = time
+    tables.time_units = time_units or ts.time_units
+    if ours := metadata.info(ts):
+        tables.metadata = ts.metadata | {
+            "treeselect": ours | {"rooted": True, "rooted_by": rooted_by}
+        }
+    _set_edges(tables, parent)
+    provenance.record(tables, "root", rooted_by=rooted_by)
+    return tables.tree_sequence()
+
+
 def add_genealogy(
     tables: tskit.TableCollection, parent: np.ndarray, time: np.ndarray, num_samples: int
 ) -> None:
     """Fill empty tables with one tree or forest, whose first nodes are the samples."""
     flags = np.where(np.arange(len(parent)) < num_samples, tskit.NODE_IS_SAMPLE, 0)
     tables.nodes.append_columns(flags=flags.astype(np.uint32), time=time.astype(np.float64))
-    child = np.flatnonzero(parent >= 0)
+    _set_edges(tables, parent)
+
+
+def _set_edges(tables: tskit.TableCollection, parent: np.ndarray) -> None:
+    child, time = np.flatnonzero(parent >= 0), tables.nodes.time
     child = child[np.lexsort((parent[child], time[parent[child]]))]
     tables.edges.set_columns(
         left=np.zeros(len(child)),
@@ -170,6 +215,15 @@ def _max_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 1):
         values[parent[node]] = max(values[parent[node]], values[node])
     return values
+
+
+@jit
+def _starts(parent: np.ndarray, weight: np.ndarray, own: np.ndarray) -> np.ndarray:
+    start, used = np.zeros_like(weight), own.copy()
+    for node in range(len(parent) - 2, -1, -1):
+        start[node] = start[parent[node]] + used[parent[node]]
+        used[parent[node]] += weight[node]
+    return start
 
 
 @jit

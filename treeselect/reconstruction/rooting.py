@@ -1,0 +1,124 @@
+"""Where an unrooted tree gets its root."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from treeselect.core import notes
+from treeselect.core.alignment import MISSING
+from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.jit import jit
+from treeselect.core.threads import in_slices, slice_size
+from treeselect.core.tree import TreeArrays
+
+
+def root_by_mutations(
+    tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.ndarray
+) -> TreeArrays:
+    """The paper's rule: on the branch with the fewest derived mutations on both of its sides.
+
+    Ties go to the most clock-like. The tree's first nodes are the haplotypes, and `ancestral`
+    is a row of their states.
+    """
+    shared = shared_mutations(tree, haplotypes, ancestral)
+    offset, misfit = _clock_fit(tree, None)
+    node = int(np.argmin(np.where(shared == shared.min(), misfit, np.inf)))
+    return rerooted(tree, node, offset[node])
+
+
+def root_without_outgroup(tree: TreeArrays, dates: np.ndarray | None) -> tuple[TreeArrays, str]:
+    """The tree rooted where the distances to the samples vary least, and the rule's name.
+
+    With the samples' dates (NaN where unknown), it is their variance about a rising line.
+    """
+    if dates is not None and len(np.unique(dates[~np.isnan(dates)])) < 2:
+        dates = None
+    if dates is not None and np.count_nonzero(~np.isnan(dates)) < max(3, len(dates) / 2):
+        notes.note("too few of the genomes have a date to root the tree by the clock")
+        dates = None
+    if dates is None:
+        notes.note("no outgroup: rooted at the point of least root-to-tip variance")
+    else:
+        notes.note("no outgroup: rooted by the clock, where distance best follows sampling date")
+    offset, misfit = _clock_fit(tree, dates)
+    node = int(np.argmin(misfit))
+    return rerooted(tree, node, offset[node]), "least variance" if dates is None else "clock"
+
+
+def rerooted(tree: TreeArrays, node: int, offset: float) -> TreeArrays:
+    """The tree with a new root, whose id in `nodes` is -1, at `offset` above `node`."""
+    new_root = len(tree.parent)
+    parent, length = np.append(tree.parent, -1), np.append(tree.length, 0)
+    on_path = tree.sum_up(np.arange(new_root) == node) > 0
+    path = np.flatnonzero(on_path)  # from `node` up to the old root
+    parent[path[2:]], length[path[2:]] = path[1:-1], tree.length[path[1:-1]]
+    parent[path[:2]], length[path[:2]] = new_root, (offset, tree.length[node] - offset)
+    order = np.concatenate([np.flatnonzero(~on_path), path[::-1], [new_root]])
+    index = np.append(np.argsort(order), -1).astype(np.int32)
+    nodes = np.append(tree.nodes, -1)[order]
+    return TreeArrays(index[parent[order]], length[order], index[tree.samples], nodes).pruned()
+
+
+def shared_mutations(tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.ndarray) -> np.ndarray:
+    """For each branch, the number of derived alleles that occur on both of its sides."""
+    can_be_shared = (haplotypes.state_counts > 1) & (ancestral != MISSING)[:, None]
+    column, state = np.nonzero(can_be_shared)
+    derived = state != ancestral[column]
+    column, state = column[derived], state[derived].astype(np.int8)
+    counts = in_slices(
+        lambda a, b: _count_shared(tree.parent, haplotypes.states, column[a:b], state[a:b]),
+        len(column),
+        slice_size(len(haplotypes.states)),
+    )
+    return np.sum(counts, axis=0)
+
+
+def _clock_fit(tree: TreeArrays, dates: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """For each branch, the best height for a root on it and the variance that is left there.
+
+    A root at height x above a node adds x to the distances below it and takes x from the rest,
+    so their variance and their covariance with the dates are polynomials in x.
+    """
+    date = np.zeros(len(tree.samples))
+    if dates is not None:
+        dated = ~np.isnan(dates)
+        tree = replace(tree, samples=tree.samples[dated])
+        date = (dates[dated] - dates[dated].mean()) / dates[dated].std()
+    count, length, mean = len(tree.samples), tree.length, tree.mean_path
+    depth = tree.depth[tree.samples]
+    below = tree.weight / count
+    paths_below = tree.sum_up(tree.at_nodes(depth)) / count - below * tree.depth
+    paths_above = mean - paths_below
+    square = np.mean(depth**2) + tree.sum_down(length * (2 * (paths_above - paths_below) - length))
+    tilt = 2 * tree.sum_up(tree.at_nodes(date)) / count
+    covariance = np.mean(depth * date) - tree.sum_down(length * tilt)
+    linear = paths_below - paths_above - mean * (2 * below - 1)
+    quadratic = 4 * below * (1 - below)
+
+    best = (covariance * tilt - linear) / np.maximum(quadratic - tilt**2, 1e-12)
+    offset = np.clip(best, 0, length)
+    variance = square - mean**2 + 2 * linear * offset + quadratic * offset**2
+    misfit = variance - np.maximum(covariance + tilt * offset, 0) ** 2
+    return offset[:-1], misfit[:-1]
+
+
+@jit
+def _count_shared(
+    parent: np.ndarray, states: np.ndarray, column: np.ndarray, state: np.ndarray
+) -> np.ndarray:
+    carriers = np.zeros((len(parent), len(column)), dtype=np.int16)
+    for tip in range(len(states)):
+        row, own = states[tip], carriers[tip]
+        for mutation in range(len(column)):
+            own[mutation] = row[np.uint64(column[mutation])] == state[mutation]
+    for node in range(len(parent) - 1):
+        own, above = carriers[node], carriers[parent[node]]
+        for mutation in range(len(column)):
+            above[mutation] += own[mutation]
+    shared, everyone = np.zeros(len(parent) - 1, dtype=np.int32), carriers[-1]
+    for node in range(len(parent) - 1):
+        own, count = carriers[node], np.int32(0)
+        for mutation in range(len(column)):
+            count = np.int32(count + ((own[mutation] > 0) & (own[mutation] < everyone[mutation])))
+        shared[node] = count
+    return shared
