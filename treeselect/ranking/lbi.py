@@ -1,0 +1,53 @@
+"""The local branching index of Neher, Russell and Shraiman (2014)."""
+
+import numpy as np
+import tskit
+
+from treeselect.core.errors import check_number, check_positive
+from treeselect.core.jit import jit
+from treeselect.core.tree import TreeArrays
+
+
+def lbi(tree: tskit.Tree, tau: float | None = None, *, window: float | None = None) -> np.ndarray:
+    """The local branching index of each sample, in the order of `ts.samples()`.
+
+    It is the integral of exp(-d / tau) over the tree, where d is the distance from the sample.
+    `tau` is in the tree's units; the default is 1/16 of the mean path between two samples. With
+    `window`, only the ancestry of the samples within that time of the latest one adds length.
+    """
+    arrays = TreeArrays.from_tskit(tree)
+    living = None if window is None else within_window(arrays.depth[arrays.samples], window)
+    return node_lbi(arrays, tau, living)[arrays.samples]
+
+
+def default_tau(tree: TreeArrays) -> float:
+    count = len(tree.samples)
+    return float(tree.mean_path[tree.samples].sum() / (count - 1) / 16)
+
+
+def within_window(dates: np.ndarray, window: float) -> np.ndarray:
+    """Which dates lie within `window` of the latest. NaN does not."""
+    return dates >= np.nanmax(dates) - check_number("window", window, 0)
+
+
+def node_lbi(
+    tree: TreeArrays, tau: float | None = None, living: np.ndarray | None = None
+) -> np.ndarray:
+    """LBI of every node. With `living`, only the branches above those samples add length."""
+    tau = default_tau(tree) if tau is None else check_positive("tau", tau)
+    mass = -tau * np.expm1(-tree.length / tau)
+    if living is not None:
+        mass *= tree.max_up(tree.at_nodes(living)) > 0
+    return spread(tree.parent, mass, np.exp(-tree.length / tau))
+
+
+@jit
+def spread(parent: np.ndarray, mass: np.ndarray, decay: np.ndarray) -> np.ndarray:
+    """For each node, the sum of all branches' `mass`, times the `decay` of those on the way."""
+    total, sent_up = np.zeros(len(parent)), np.zeros(len(parent))
+    for node in range(len(parent) - 1):
+        sent_up[node] = mass[node] + decay[node] * total[node]
+        total[parent[node]] += sent_up[node]
+    for node in range(len(parent) - 2, -1, -1):
+        total[node] += mass[node] + decay[node] * (total[parent[node]] - sent_up[node])
+    return total
