@@ -1,0 +1,4 @@
+from treeselect.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,149 @@
+"""Whatever the user has, as an alignment or a tree sequence; and choosing samples from it."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import tskit
+
+from treeselect import formats
+from treeselect.core import notes, provenance
+from treeselect.core.alignment import Alignment
+from treeselect.core.errors import InputError, some_of
+from treeselect.core.metadata import info, sample_names
+
+Data: TypeAlias = Alignment | tskit.TreeSequence
+
+
+def read(
+    source: Any,
+    *,
+    names: Sequence[str] | None = None,
+    tree_index: int | None = None,
+    unit_lengths: bool = False,
+) -> Data:
+    """A tree as a `tskit.TreeSequence`, or sequences as an `Alignment`.
+
+    `source` is a file in any format that treeselect reads (a path, "-" or an open file), a tskit
+    or DendroPy object, or a genotype matrix with 0 for ancestral and -1 for missing. A numpy
+    matrix is sites by genomes, as tskit gives it, and takes `names`. A DataFrame has a row for
+    each genome. `tree_index` picks one of several trees, and `unit_lengths` makes every branch of
+    a tree 1 long.
+    """
+    if isinstance(source, np.ndarray):
+        return Alignment.from_matrix(source, names)
+    if names is not None:
+        raise InputError("names go with a numpy genotype matrix; other sources have their own")
+    if isinstance(source, pd.DataFrame):
+        return Alignment.from_matrix(source.to_numpy().T, source.index, [*map(str, source.columns)])
+    if isinstance(source, tskit.Tree):
+        whole = source.tree_sequence
+        source = (
+            whole if whole.num_trees == 1 else whole.keep_intervals([source.interval], False).trim()
+        )
+    if isinstance(source, tskit.TreeSequence):
+        info(source)  # refuses a later format
+    if isinstance(source, Alignment | tskit.TreeSequence):
+        return source
+    return formats.read(source, tree_index=tree_index, unit_lengths=unit_lengths)
+
+
+def select(
+    source: Any,
+    metadata: Any,
+    *,
+    since: Any = None,
+    until: Any = None,
+    where: Mapping[str, str | Collection[str]] | None = None,
+    keep: Collection[str] = (),
+) -> Data:
+    """The samples that a table of `metadata` (a CSV or TSV file, or a DataFrame) picks.
+
+    A sample stays if its date is surely from `since` to `until`, both included, and each column
+    of `where` has the value, or one of the values, given there. Those in `keep`, such as an
+    outgroup, stay in any case.
+    """
+    data = read(source)
+    names = pd.Index(names_of(data))
+    table = formats.read_metadata(metadata)
+    if (unknown := ~names.isin(table.index) & ~names.isin(keep)).any():
+        if unknown.sum() == len(names.difference(keep)):
+            raise InputError(f"the metadata have none of the samples, such as {names[0]!r}")
+        notes.warn(f"left out samples that are not in the metadata: {some_of(names[unknown])}")
+    table = table[table.index.isin(names)]
+    for column, values in (where or {}).items():
+        wanted = [values] if isinstance(values, str) or np.isscalar(values) else values
+        table = table[columns_of(table, [column])[column].astype(str).isin([*map(str, wanted)])]
+    if len(table) and (since is not None or until is not None):
+        table = table[table.index.isin(_between(formats.read_dates(table), since, until))]
+    chosen = names.isin(table.index)
+    if chosen.sum() < 2:
+        raise InputError(f"the selection leaves {chosen.sum()} of the {len(names):,} samples")
+    notes.note(f"selected {chosen.sum():,} of the {len(names):,} samples")
+    return subset(data, np.flatnonzero(chosen | names.isin(keep)))
+
+
+def subset(data: Data, genomes: np.ndarray) -> Data:
+    """Only these genomes, by their place among the samples. Nodes keep their ids."""
+    if isinstance(data, Alignment):
+        return data.take_genomes(genomes)
+    tables = data.dump_tables()
+    tables.edges.drop_metadata()  # which `simplify` refuses, as it does migrations
+    tables.migrations.clear()
+    tables.simplify(
+        data.samples()[genomes],
+        filter_nodes=False,
+        filter_sites=False,
+        filter_individuals=False,
+        filter_populations=False,
+        record_provenance=False,
+    )
+    provenance.record(tables, "select", num_samples=len(genomes))
+    return tables.tree_sequence()
+
+
+def names_of(data: Data) -> Sequence[str]:
+    return data.names if isinstance(data, Alignment) else sample_names(data)
+
+
+def genotypes_of(data: Data) -> Alignment:
+    if isinstance(data, Alignment):
+        return data
+    if data.num_sites == 0:
+        raise InputError("this needs genotypes, and the tree has no sites: no variation at all")
+    return Alignment.from_tskit(data)
+
+
+def columns_of(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    if absent := [column for column in columns if column not in table]:
+        raise InputError(
+            f"the metadata have no column {some_of(absent)}; they have {some_of(table.columns, 20)}"
+        )
+    return table[list(columns)]
+
+
+@contextmanager
+def blaming(source: Any) -> Iterator[None]:
+    """Name the file, if `source` is one, in any InputError of the block."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(source, str | os.PathLike):
+            raise
+        name = "standard input" if str(source) == "-" else str(source)
+        if str(error).startswith(f"{name}: "):
+            raise
+        raise type(error)(f"{name}: {error}") from error
+
+
+def _between(dates: pd.DataFrame, since: Any, until: Any) -> pd.Index:
+    first = -np.inf if since is None else formats.parse_date(since)[0]
+    last = np.inf if until is None else formats.parse_date(until)[1]
+    surely = (dates["earliest"] >= first) & (dates["latest"] <= last)
+    perhaps = (dates["latest"] >= first) & (dates["earliest"] <= last) & ~surely
+    if perhaps.any():
+        notes.note(f"left out {perhaps.sum():,} samples whose dates are too vague to be sure of")
+    return dates.index[surely]

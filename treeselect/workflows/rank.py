@@ -1,0 +1,114 @@
+"""Ranking, from any source, in one call."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from treeselect.core import metadata, notes, seeds
+from treeselect.core.errors import InputError, check_integer
+from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.progress import progress
+from treeselect.ranking import fps
+from treeselect.ranking.table import ranked
+from treeselect.workflows.inputs import blaming
+from treeselect.workflows.methods import Method, ancestor_scores, sample_scores, window_scores
+from treeselect.workflows.subject import Subject
+
+
+def rank(
+    source: Any,
+    *,
+    method: str = "fps",
+    outgroup: str | None = None,
+    dates: Any = None,
+    correction: str | None = None,
+    x_star: float = fps.X_STAR,
+    beta: float = fps.BETA,
+    tau: float | None = None,
+    window: float | None = None,
+    genome_windows: int | Sequence[float] | None = None,
+    bootstrap: int = 0,
+    random_seed: int | None = None,
+) -> pd.DataFrame:
+    """Rank genomes by inferred fitness: `name`, `node`, `rank` and `score`, best first.
+
+    `source` is anything that `read` takes. A tree is ranked as it is, and sequences are
+    reconstructed first; `outgroup`, `dates` and `correction` are those of `reconstruct`.
+
+    - `method`: "fps" (with `x_star` and `beta`), "lbi" (with `tau` and `window`), "consensus"
+      or "calibrated".
+    - `genome_windows`: with recombination, rank in so many windows, or between these positions.
+    - `bootstrap`: resample the sites so many times, for a 90% interval of each rank.
+
+    What was assumed on the way is in `attrs["notes"]` of the result.
+    """
+    scoring = Method(method, x_star, beta, tau, window)
+    with notes.collected() as said:
+        subject = Subject(source, outgroup=outgroup, dates=dates, correction=correction)
+        with blaming(source):
+            table = ranking_of(subject, scoring, genome_windows, bootstrap, random_seed)
+    table.attrs["notes"] = said
+    return table
+
+
+def ranking_of(
+    subject: Subject,
+    method: Method,
+    genome_windows: int | Sequence[float] | None = None,
+    bootstrap: int = 0,
+    random_seed: int | None = None,
+) -> pd.DataFrame:
+    replicates = check_integer("bootstrap", bootstrap, 0)
+    if genome_windows is not None:
+        if replicates or subject.is_reconstructed:
+            raise InputError("genome_windows needs a sequence of local trees, and no bootstrap")
+        windows = window_scores(subject, method, genome_windows).groupby("left")
+        return pd.concat([_ranked(subject, scores) for _, scores in windows], ignore_index=True)
+    scores = sample_scores(subject, method)
+    if replicates:
+        scores = scores.assign(**_rank_intervals(subject, method, replicates, random_seed))
+    return _ranked(subject, scores)
+
+
+def with_ancestors(ranking: pd.DataFrame, subject: Subject, method: Method) -> pd.DataFrame:
+    """The ranking, followed by the scores of the tree's other nodes, which have no rank."""
+    others = ancestor_scores(subject, method)
+    others = others.assign(name=metadata.node_names(subject.ts, others["node"].to_numpy()))
+    whole = {column: "Int64" for column in ranking if column.startswith("rank")}
+    return pd.concat([ranking.astype(whole), others], ignore_index=True)
+
+
+def _ranked(subject: Subject, scores: pd.DataFrame) -> pd.DataFrame:
+    table = scores.copy()
+    table.insert(0, "name", subject.names)
+    if table["score"].isna().any():
+        table["flag"] = np.where(table["score"].isna(), metadata.MOSTLY_MISSING, "")
+    return ranked(table)
+
+
+def _rank_intervals(
+    subject: Subject, method: Method, replicates: int, random_seed: int | None
+) -> dict[str, np.ndarray]:
+    """The 5th and 95th percentile of each genome's rank, over resamplings of the variable sites."""
+    seed = seeds.resolve_seed(random_seed)
+    notes.note(f"bootstrap: {replicates:,} resamplings of the sites, with random seed {seed}")
+    sites, rng = np.sort(Haplotypes.of(subject.alignment).sites), seeds.stream(seed)
+    if not subject.is_reconstructed:
+        notes.warn(
+            "the intervals are those of trees reconstructed from the sites, not of this tree"
+        )
+    if len(sites) == 0:
+        raise InputError("no variation: there are no variable sites to resample")
+    ranks = np.empty((replicates, len(subject.names)))
+    with progress("Resampling sites", replicates) as advance, notes.silenced():
+        for replicate in range(replicates):
+            resampled = subject.with_sites(rng.choice(sites, len(sites)))
+            scores = sample_scores(resampled, method).assign(name=range(len(subject.names)))
+            ranks[replicate] = ranked(scores).sort_values("name")["rank"]
+            advance(1)
+    return {
+        "rank_low": np.quantile(ranks, 0.05, axis=0, method="lower").astype(int),
+        "rank_high": np.quantile(ranks, 0.95, axis=0, method="higher").astype(int),
+    }

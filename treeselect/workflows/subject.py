@@ -1,0 +1,197 @@
+"""One input, made ready to be scored: its genomes without the outgroup, their dates and tree."""
+
+import difflib
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tskit
+
+from treeselect import formats
+from treeselect.core import metadata, notes
+from treeselect.core.alignment import Alignment
+from treeselect.core.errors import InputError, some_of
+from treeselect.core.tree import TreeArrays, single_tree, with_shape
+from treeselect.reconstruction import rooting
+from treeselect.reconstruction.steps import reconstruct_alignment
+from treeselect.workflows.inputs import blaming, genotypes_of, names_of, read, subset
+
+
+def reconstruct(
+    source: Any, *, outgroup: str | None = None, dates: Any = None, correction: str | None = None
+) -> tskit.TreeSequence:
+    """The genealogy of some genomes, from their genotypes alone, with times in mutations.
+
+    `source` is anything that `read` takes and that has genotypes. The `outgroup` roots the tree
+    and is left out of it. With neither that nor known ancestral states, `dates` ({name: date} or
+    a metadata file) root it by the clock. `correction` is "jukes-cantor" or "tamura-nei".
+    """
+    with blaming(source):
+        alignment = genotypes_of(read(source))
+    subject = Subject(alignment, outgroup=outgroup, dates=dates, correction=correction)
+    with blaming(source):
+        return subject.ts
+
+
+class Subject:
+    """Each part is worked out when it is first needed, and once."""
+
+    def __init__(
+        self,
+        source: Any,
+        *,
+        outgroup: str | None = None,
+        dates: Any = None,
+        correction: str | None = None,
+    ) -> None:
+        self.data = read(source)
+        self.outgroup, self.correction = outgroup, correction
+        self._given_dates = None if dates is None else formats.read_dates(dates)["date"]
+        with blaming(source):
+            self._all_names = names_of(self.data)
+            self._ingroup = np.arange(len(self._all_names))
+            if outgroup is not None:
+                self._ingroup = np.delete(self._ingroup, self._outgroup_index)
+        self.names = [self._all_names[genome] for genome in self._ingroup.tolist()]
+        if correction is not None and not isinstance(self.data, Alignment):
+            raise InputError("a correction of distances applies to sequences, not to a tree")
+
+    @property
+    def is_reconstructed(self) -> bool:
+        """Whether the tree is ours, built from sequences now or earlier."""
+        data = self.data
+        return isinstance(data, Alignment) or metadata.info(data).get("kind") == "reconstructed"
+
+    @property
+    def has_sequences(self) -> bool:
+        """Whether the sequences came first, and are still there."""
+        return self.is_reconstructed and (
+            isinstance(self.data, Alignment) or self.data.num_sites > 0
+        )
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """The node of each of `names` in `ts`."""
+        if isinstance(self.data, Alignment):
+            return np.arange(len(self.names))
+        return self.data.samples()[self._ingroup].astype(np.int64)
+
+    @cached_property
+    def ts(self) -> tskit.TreeSequence:
+        """The tree sequence that is ranked. Its samples are `names`, in that order."""
+        if isinstance(self.data, Alignment):
+            outgroup = (
+                None if self.outgroup is None else self.data.genotypes[:, self._outgroup_index]
+            )
+            return reconstruct_alignment(
+                self.alignment, outgroup=outgroup, dates=self.dates, correction=self.correction
+            )
+        if self.outgroup is not None:
+            return self._rooted_by_outgroup(self.data)
+        if metadata.info(self.data).get("kind") == "imported":
+            return self._as_imported(self.data)
+        return self.data
+
+    @cached_property
+    def tree(self) -> TreeArrays:
+        """The one tree of `ts`, with the samples that are `placed`."""
+        return self.arrays(single_tree(self.ts))
+
+    def arrays(self, tree: tskit.Tree) -> TreeArrays:
+        arrays = TreeArrays.from_tskit(tree)
+        if self.placed.all():
+            return arrays
+        return replace(arrays, samples=arrays.samples[self.placed]).pruned()
+
+    @cached_property
+    def placed(self) -> np.ndarray:
+        """Which samples have a place in the tree; the mostly missing do not."""
+        if not self.is_reconstructed:
+            return np.ones(len(self.names), dtype=bool)
+        rows = metadata.get_rows(self.ts.tables.nodes, self.ts.samples())
+        return np.array([row.get("flag") != metadata.MOSTLY_MISSING for row in rows])
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        """The genotypes of `names`."""
+        if self.outgroup is None:
+            return self._all_genotypes
+        return self._all_genotypes.take_genomes(self._ingroup)
+
+    @cached_property
+    def dates(self) -> np.ndarray | None:
+        """Decimal years for `names`, as given or else from the file; NaN where there is none."""
+        if self._given_dates is not None:
+            dates = self._given_dates.reindex(self.names).to_numpy()
+            undated = pd.Index(self.names)[np.isnan(dates)]
+            if len(undated) == len(dates):
+                raise InputError(f"the dates name none of the samples, such as {undated[0]!r}")
+            if len(undated):
+                notes.note(f"no date for {some_of(undated)}")
+            return dates
+        if (
+            isinstance(self.data, Alignment)
+            or b'"date"' not in self.data.tables.nodes.metadata.tobytes()
+        ):
+            return None
+        rows = metadata.get_rows(self.data.tables.nodes, self.data.samples()[self._ingroup])
+        dates = np.array(
+            [row["date"] if isinstance(row.get("date"), float) else np.nan for row in rows]
+        )
+        return None if np.isnan(dates).all() else dates
+
+    def with_sites(self, sites: np.ndarray) -> "Subject":
+        """The same genomes and settings, as sequences of just these sites."""
+        correction = self.correction
+        if self.has_sequences and not isinstance(self.data, Alignment):
+            correction = metadata.info(self.data).get("correction")
+        genotypes = self._all_genotypes.take_sites(sites)
+        other = Subject(genotypes, outgroup=self.outgroup, correction=correction)
+        other.dates = self.dates
+        return other
+
+    @cached_property
+    def _all_genotypes(self) -> Alignment:
+        return genotypes_of(self.data)
+
+    @cached_property
+    def _outgroup_index(self) -> int:
+        name = str(self.outgroup)
+        if name in self._all_names:
+            return self._all_names.index(name)
+        similar = [other for other in self._all_names if name in other]
+        similar = similar or difflib.get_close_matches(name, self._all_names[:10_000])
+        hint = f"; did you mean {some_of(similar)}?" if similar else ""
+        raise InputError(f"the outgroup {name!r} is not among the samples{hint}")
+
+    def _rooted_by_outgroup(self, ts: tskit.TreeSequence) -> tskit.TreeSequence:
+        if ts.num_trees == 1:
+            tree = TreeArrays.from_tskit(ts)
+            tip = tree.samples[self._outgroup_index]
+            if tree.weight[tip] > 1:
+                raise InputError(f"the outgroup {self.outgroup!r} is an ancestor of other samples")
+            if tree.weight[tree.parent[tip]] < len(tree.samples):
+                ts = with_shape(ts, rooting.rerooted(tree, tip, tree.length[tip] / 2), "outgroup")
+        else:
+            notes.note("the local trees keep their roots, and the outgroup is only left out")
+        return subset(ts, self._ingroup)
+
+    def _as_imported(self, ts: tskit.TreeSequence) -> tskit.TreeSequence:
+        """A tree from a file keeps its root, unless it is plainly unrooted."""
+        tree = TreeArrays.from_tskit(ts)
+        if self._given_dates is not None and len(self._given_dates) >= len(tree.nodes):
+            dates = self._given_dates.reindex(metadata.node_names(ts, tree.nodes)).to_numpy()
+            if not np.isnan(dates).any():
+                notes.note("every node has a date, so branch lengths are the years between them")
+                years = np.append(dates[:-1] - dates[tree.parent[:-1]], 0).clip(0)
+                return with_shape(ts, replace(tree, length=years), "dates", "years")
+        is_rooted = metadata.info(ts).get("rooted")
+        if is_rooted is None:
+            has_three_at_top = np.count_nonzero(tree.parent == len(tree.parent) - 1) == 3
+            is_rooted = not has_three_at_top or tree.is_level or ts.time_units == "years"
+        if is_rooted:
+            return ts
+        notes.note("the tree is unrooted")
+        return with_shape(ts, *rooting.root_without_outgroup(tree, self.dates))
