@@ -22,6 +22,7 @@ LAYOUTS = {
     "paml": "3 6\n\na\nACGTAC\nb_2\nAC-TTC\nc\nACG\nTAG\n",
     "clustal": "CLUSTAL W\n\na ACG 3\nb_2 AC- 2\nc ACG 3\n  ** \n\na TAC\nb_2 TTC\nc TAG\n  *.:\n",
     "muscle": "MUSCLE (3.8) multiple sequence alignment\n\na ACGTAC\nb_2 AC-TTC\nc ACGTAG\n",
+    "kalign": "Kalign (2.0) alignment in ClustalW format\n\na ACGTAC\nb_2 AC-TTC\nc ACGTAG\n",
     "stockholm": "# STOCKHOLM 1.0\n#=GF SQ 3\na ACGTAC\nb_2 AC.TTC\nc ACGTAG\n//\n",
     "nexus": NEXUS.format(
         "FORMAT DATATYPE=DNA;\nMATRIX\na ACG\nTAC\n'b_2' AC{AG}TTC\nc[x]\nACGTAG"
@@ -96,6 +97,7 @@ def test_a_description_is_cut_off_only_after_an_identifier(read, headers, names)
         (NEXUS.format("MATRIX\na ACGTAC\nb ACGTAC"), "line 5.*NTAX is 3, but there are 2"),
         (NEXUS.format("MATRIX\na ACGTA\nb ACGTAC\nc ACGTAC"), "'a' has 5"),
         (NEXUS.format("FORMAT TRANSPOSE; MATRIX\n1 ACG"), "transposed"),
+        (NEXUS.format("FORMAT DATATYPE=STANDARD; MATRIX\na AAAAAA\nb AAAAAB\nc AAAAAA"), "digit"),
         ("#NEXUS\nbegin paup; end;", "neither"),
     ],
 )

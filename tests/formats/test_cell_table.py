@@ -51,6 +51,11 @@ def test_sifit_numbers_its_rows(read, spelled):
     assert spelled(alignment) == {"n0": "000000", "n1": "010101", "n2": "??????"}
 
 
+def test_a_header_longer_than_the_look_ahead(read):
+    header = ",".join(f"chr1:{position}" for position in range(10_000))
+    assert read(f"cell,{header}\na{',0' * 10_000}\nb{',1' * 10_000}").names == ["a", "b"]
+
+
 def test_sphyr_says_its_shape(read, spelled):
     assert spelled(read("2 #cells\n3 #SNVs\n0 1 -1\n1 1 0\n")) == {"n0": "01?", "n1": "110"}
 
@@ -62,13 +67,14 @@ def test_a_2_with_no_other_sign_of_missing_data(read, spelled):
 
 def test_lineage_tracing_states_stay_apart(read, spelled):
     with pytest.warns(TreeselectWarning, match="state of its own"):
-        assert spelled(read("cellBC,r1,r2\na,3,-\nb,512,0\n")) == {"a": "1?", "b": "20"}
+        assert spelled(read("cellBC,r1,r2,r3\na,3,-,9\nb,512,0,2\n")) == {"a": "1?2", "b": "201"}
 
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
         ("b,0,0.5,1", "line 3, column 3: '0.5'"),
+        ("b,0,7,1", "mutation 2 of cell 2: 7"),
         ("b,0,1", "line 3: 3 columns"),
         ("a,0,1,1", "duplicate names"),
         (",0,1,1", "number 2 has no name"),

@@ -10,9 +10,11 @@ from treeselect.core.errors import InputError
 from treeselect.core.notes import note, warn
 from treeselect.formats.delimited import Row, read_rows
 
+_CODES = "a table of cells and mutations holds 0 for absent, 1 for present and NA for unknown"
 _WORDS = dict.fromkeys(("", "?", "-", ".", "na", "n/a", "#n/a", "nan"), MISSING)
 _WORDS |= {"false": 0, "true": 1}
-_STATE = re.compile(r"(-1|[0-9]{1,9})(?:[.,]0+)?(?:[eE]\+00)?")  # numpy writes 1.000e+00
+_STATE = re.compile(r"(-1|0|[1-9][0-9]{0,8})(?:[.,]0+)?(?:[eE]\+00)?")  # numpy writes 1.000e+00
+_FIELD = re.compile(r'[^\s,;|"]+')
 _SPHYR_HEADER = re.compile(r"\s*\d+ #cells.*\n\d+ #\w+.*\n")
 _CELL = re.compile(
     r"cell|sample|barcode|clone|taxon|sc[-_ ]?\d|(.*[._-])?[acgt]{12}", re.IGNORECASE
@@ -33,8 +35,11 @@ class _Table(NamedTuple):
 
 
 def looks_like_cell_table(start: str) -> bool:
-    """Whether most of what follows the first line are genotypes."""
-    words = re.findall(r'[^\s,;|"]+', start.partition("\n")[2] or start)
+    """Whether much of what follows the first line are genotypes, or that line is very wide."""
+    header, _, body = start.partition("\n")
+    if len(_FIELD.findall(header)) > 1000:
+        return True
+    words = _FIELD.findall(body or header)
     return sum(_value(word) is not None for word in words) > 0.4 * len(words)
 
 
@@ -88,8 +93,7 @@ def _split_labels(rows: list[Row]) -> _Table:
         if None in found:
             column = found.index(None) + has_names
             raise InputError(
-                f"line {line}, column {column + 1}: {cells[column]!r} is not a genotype; a table "
-                "of cells and mutations holds 0 for absent, 1 for present and NA for unknown"
+                f"line {line}, column {column + 1}: {cells[column]!r} is not a genotype; {_CODES}"
             )
         values[row] = np.array(found)
     return _Table(
@@ -127,6 +131,11 @@ def _cell_likeness(labels: list[str] | None) -> float:
 def _genotypes(values: np.ndarray) -> np.ndarray:
     """Sites by cells, with the meaning that the codes in use most likely have."""
     used = set(np.unique(values).tolist())
+    if max(used) > 3 and (0 not in used or len(used - {MISSING, 0, 1}) < 4):
+        site, cell = np.argwhere(values > 3)[0]  # Lineage tracing would have many such states.
+        raise InputError(
+            f"mutation {site + 1} of cell {cell + 1}: {values[site, cell]} is not a genotype; {_CODES}"
+        )
     if max(used) > 3 or {MISSING, 2, 3} <= used:
         warn("read each number as a state of its own and 0 as unedited, as in lineage tracing")
         return np.array([_renumbered(site) for site in values])

@@ -8,7 +8,9 @@ from treeselect.core.errors import InputError
 from treeselect.formats.characters import to_alignment
 from treeselect.formats.source import Source
 
-HEADER = re.compile(r"CLUSTAL|# STOCKHOLM|[^>(\n].* multiple sequence alignment", re.IGNORECASE)
+HEADER = re.compile(
+    r"CLUSTAL|# STOCKHOLM|.* (multiple sequence alignment|ClustalW format)", re.IGNORECASE
+)
 
 
 def read_clustal(source: Source) -> Alignment:

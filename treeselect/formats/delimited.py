@@ -11,7 +11,7 @@ from treeselect.core.notes import note
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 _DELIMITERS = "\t,;|"
-_EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n')
+_EXCEL_HINT = re.compile(r'\s*"?sep=([\t,;|])"?[,;\t]*\n')
 
 
 def read_rows(text: str, or_spaces: bool = False) -> list[Row]:
@@ -39,9 +39,8 @@ def _find_delimiter(text: str, or_spaces: bool) -> str:
         if counts.pop(0, 0) > len(lines) / 2 or not counts:
             return 0
         # A delimiter is in the header too, which a decimal comma is not.
-        return (delimiter in lines[0]) + (
-            1 if delimiter == "\t" else max(counts.values()) / len(lines)
-        )
+        in_header = delimiter in lines[0]
+        return in_header + (1 if delimiter == "\t" else max(counts.values()) / len(lines))
 
     best = max(_DELIMITERS, key=evenness)
     return best if evenness(best) else " " if or_spaces else "\t"

@@ -8,14 +8,12 @@ import tskit
 
 from treeselect.core.alignment import Alignment
 from treeselect.core.errors import InputError
-from treeselect.formats.characters import AMINO_ACIDS, NUCLEOTIDES, to_alignment
+from treeselect.formats.characters import ALPHABETS, to_alignment
 from treeselect.formats.imported import ImportedTree, choose_tree
 from treeselect.formats.tree_text import children_of, is_rooted, named_tree
 
 if TYPE_CHECKING:
     import dendropy
-
-_ALPHABETS = {"dna": NUCLEOTIDES, "rna": NUCLEOTIDES, "protein": AMINO_ACIDS}
 
 
 def is_dendropy(source: Any) -> bool:
@@ -33,7 +31,7 @@ def from_dendropy(source: Any, tree_index: int | None) -> Alignment | ImportedTr
         trees = [source] if isinstance(source, dendropy.Tree) else list(source)
     elif isinstance(source, dendropy.CharacterMatrix) and source.data_type != "continuous":
         records = ((str(taxon.label), _characters(source[taxon])) for taxon in source)
-        return to_alignment(records, _ALPHABETS.get(source.data_type))
+        return to_alignment(records, ALPHABETS.get(source.data_type))
     else:
         raise InputError("expected a DendroPy Tree, TreeList or matrix of discrete characters")
     return _tree(trees[choose_tree(len(trees), tree_index)])

@@ -17,12 +17,15 @@ COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 # Biopython wrote an apostrophe as \' where the standard doubles it.
 QUOTED = r"""'(?:[^'\\\n]++|''|\\'(?![\s:,;)\[']|\Z)|\\)*+'|"(?:[^"\n]++|"")*+\""""
 _BLANK = rf"\s*+(?:{COMMENT}\s*+)*+"
+_NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
+_PLAIN = r"""(?:[^(),:;\[\]\n'"][^(),:;\[\]\n]*+)?+"""
+# Every part is optional, so each match begins where the last one ended.
 _NODE = re.compile(
-    rf"""([\s(]*+(?:{COMMENT}[\s(]*+)*+)
-    (?:((?:{QUOTED}))|((?:[^(),:;\[\]\n'"][^(),:;\[\]\n]*+)?+))
-    ({_BLANK})
-    (?::({_BLANK})([-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+)?+({_BLANK}))?+
-    ([,);]|\Z)?""",
+    rf"""([\s(]*+(?:{COMMENT}[\s(]*+)*+)           # the brackets that open before it
+    (?:({QUOTED})|({_PLAIN})) ({_BLANK})           # its label
+    (?: : ({_BLANK}) ({_NUMBER})?+ ({_BLANK}) )?+  # its branch length
+    ([,);]|\Z)?                                    # what ends it, which only a fault lacks
+    """,
     re.VERBOSE,
 )
 # A quotation mark within a word, as in d'Ivoire, opens nothing.
@@ -35,8 +38,10 @@ _ROOTING = re.compile(r"\[&([RU])\]", re.IGNORECASE)
 
 
 def read_newick(text: str, tree_index: int | None) -> ImportedTree:
-    trees = [statement for statement in statements(text) if statement.start(1) < statement.end(1)]
-    for at in (tree.start(1) for tree in trees if text[tree.start(1)] != "("):
+    start = len(text) - len(text.lstrip("0123456789 \t\n"))  # PHYLIP and PAML put counts first.
+    trees = [found for found in statements(text, start) if found.start(1) < found.end(1)]
+    if strays := [tree.start(1) for tree in trees if text[tree.start(1)] != "("]:
+        at = strays[0]
         raise InputError(f"{place(text, at)}: expected a tree, but found {text[at : at + 20]!r}")
     chosen = trees[choose_tree(len(trees), tree_index)]
     return parse_newick(text, chosen.start(), chosen.end())
@@ -85,23 +90,16 @@ def _first_fault(
     opens: np.ndarray, closes: np.ndarray, depth: np.ndarray, last_end: str | None
 ) -> tuple[int, int, str] | None:
     """The node at fault, the group of `_NODE` to point at (0 for just after it), and the cause."""
-    last = len(depth) - 1
-    faults = [
-        *(
-            (node + 1, 1, "a comma is missing before {!r}")
-            for node in _first(closes[:-1] & (opens[1:] > 0))
-        ),
-        *((node, _NODE.groups, "{!r} is outside all brackets") for node in _first(depth[:-1] < 1)),
-    ]
+    last, faults = len(depth) - 1, []
+    if (touching := closes[:-1] & (opens[1:] > 0)).any():
+        faults.append((int(touching.argmax()) + 1, 1, "a comma is missing before {!r}"))
+    if (outside := depth[:-1] < 1).any():
+        faults.append((int(outside.argmax()), _NODE.groups, "{!r} is outside all brackets"))
     if last_end is None:
         faults.append((last, 0, "expected a name, a branch length or one of ,); but found {!r}"))
     elif depth[last] > 0:
         faults.append((last, 0, f"{depth[last]:,} bracket(s) are still open; is it cut short?"))
     return min(faults, key=lambda fault: fault[0], default=None)
-
-
-def _first(mask: np.ndarray) -> list[int]:
-    return np.flatnonzero(mask)[:1].tolist()
 
 
 def _parents(closes: np.ndarray, depth: np.ndarray) -> np.ndarray:

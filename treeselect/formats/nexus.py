@@ -8,7 +8,7 @@ from typing import NamedTuple
 from treeselect.core.alignment import Alignment
 from treeselect.core.errors import InputError
 from treeselect.core.notes import note
-from treeselect.formats.characters import AMINO_ACIDS, NUCLEOTIDES, to_alignment
+from treeselect.formats.characters import ALPHABETS, NUCLEOTIDES, to_alignment
 from treeselect.formats.imported import ImportedTree, choose_tree
 from treeselect.formats.newick import COMMENT, QUOTED, parse_newick, statements, unquote
 from treeselect.formats.source import place
@@ -20,12 +20,6 @@ _TREE_NAME = re.compile(rf"(?:[^='\[]++|{QUOTED}|{COMMENT}|')*+=")
 _ROW = re.compile(rf"\s*((?:{QUOTED})|\S+)(.*)")
 _COMMENT_OUTSIDE_NAME = re.compile(rf"(?<!\S)({QUOTED})|{COMMENT}")
 _SEVERAL_STATES = re.compile(r"\{[^{}]*\}|\([^()]*\)")
-_ALPHABETS = {
-    "dna": NUCLEOTIDES,
-    "rna": NUCLEOTIDES,
-    "nucleotide": NUCLEOTIDES,
-    "protein": AMINO_ACIDS,
-}
 
 
 class _Tree(NamedTuple):
@@ -143,7 +137,9 @@ def _read_matrix(text: str, matrix: _Matrix) -> Alignment:
     symbols = {settings.get(key, "")[:1]: role for key, role in roles.items()}
     table = {ord(c): role for symbol, role in symbols.items() for c in symbol + symbol.swapcase()}
     records = [(name, sequence.translate(table)) for name, sequence in records]
-    return to_alignment(records, _ALPHABETS.get(kind), dots_match="matchchar" in settings)
+    if kind == "nucleotide" or set(NUCLEOTIDES) == set(settings.get("symbols", "").upper()) - {" "}:
+        kind = "dna"
+    return to_alignment(records, ALPHABETS.get(kind), dots_match="matchchar" in settings)
 
 
 def _is_on(settings: dict[str, str], key: str) -> bool:

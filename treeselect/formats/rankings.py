@@ -33,7 +33,7 @@ def write_table(frame: "pd.DataFrame", path: PathLike | None) -> None:
     Floats keep all their digits. In CSV, text that a spreadsheet would take for a formula gets
     an apostrophe before it, which `read_ranking` removes.
     """
-    if path is None or path == "-":
+    if path is None or str(path) == "-":
         sys.stdout.writelines(io.StringIO(_table_text(frame, is_csv=False)))
         return
     is_csv = check_output(path, "table") == "csv"

@@ -24,10 +24,11 @@ Parsed: TypeAlias = Alignment | ImportedTree | tskit.TreeSequence
 
 _VCF = re.compile(r"(?:##.*\s*)*+(?:#CHROM\s+POS|\Z)|##fileformat=VCF", re.IGNORECASE)
 _FASTA = re.compile(r"(?:[;#].*\s*)*+>")
+_NEWICK = re.compile(r"[0-9 \t\n]*\(|\[")
 _OTHER_FORMATS = {
-    r"@.*\s+[A-Za-z]+\s+\+": "FASTQ, which holds reads; assemble and align them first",
+    r"@.*\n[A-Za-z]+\n\+": "FASTQ, which holds reads; assemble and align them first",
     r"BAM\x01|CRAM|@(HD|SQ)\t": "SAM, BAM or CRAM, which hold reads; call variants first",
-    r"LOCUS  |ID   ": "a GenBank or EMBL record; write the sequences as FASTA and align them",
+    r"LOCUS .* (bp|aa) |ID   \w+; ": "a GenBank or EMBL record; write the sequences as FASTA and align them",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
     r"(?i)<!doctype html|<html": "a web page; download the raw file instead",
     r"\{\\rtf": "rich text; save it as plain text",
@@ -77,7 +78,7 @@ def _parse(source: Source, tree_index: int | None, unit_lengths: bool) -> Parsed
         return read_vcf(source)
     if _FASTA.match(start):
         return read_fasta(source)
-    if start.startswith(("(", "[")):
+    if _NEWICK.match(start):
         return read_newick(source.text(), tree_index)
     if start.startswith("{"):
         return read_auspice(source.text(), tree_index)

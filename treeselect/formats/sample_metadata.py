@@ -1,6 +1,7 @@
 """Tables about the samples, and the dates in them."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -70,8 +71,8 @@ def _table(source: Source, names: Collection[str]) -> "pd.DataFrame":
     if all(len(cells) == len(header) + 1 for _, cells in rows):
         header = ["", *header]  # R writes no heading above the row names.
     header = [title or f"column_{number}" for number, title in enumerate(header, 1)]
-    if repeated := {title for title in header if header.count(title) > 1}:
-        raise InputError(f"the header has {some_of(sorted(repeated))} more than once")
+    if repeated := [title for title, count in Counter(header).items() if count > 1]:
+        raise InputError(f"the header has {some_of(repeated)} more than once")
     key = _name_column(header, rows, set(names))
     if len(header) > 1 and _plain(header[key]) not in ("strain", "name"):
         note(f"took the samples' names from the column {header[key]!r}")

@@ -124,7 +124,7 @@ def naming(source: Any) -> Iterator[None]:
         name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
         if not isinstance(name, str | os.PathLike):
             name = type(source).__name__
-        raise InputError(f"{'standard input' if name == '-' else name}: {error}") from error
+        raise InputError(f"{'standard input' if str(name) == '-' else name}: {error}") from error
 
 
 def place(text: str, offset: int) -> str:
@@ -133,7 +133,7 @@ def place(text: str, offset: int) -> str:
 
 
 def _byte_stream(source: Any, stack: ExitStack) -> Any:
-    if isinstance(source, str) and source == "-":
+    if isinstance(source, str | os.PathLike) and str(source) == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     if isinstance(source, str | os.PathLike):
         if "\0" in str(source):
