@@ -133,9 +133,8 @@ def _genotypes(values: np.ndarray) -> np.ndarray:
     used = set(np.unique(values).tolist())
     if max(used) > 3 and (0 not in used or len(used - {MISSING, 0, 1}) < 4):
         site, cell = np.argwhere(values > 3)[0]  # Lineage tracing would have many such states.
-        raise InputError(
-            f"mutation {site + 1} of cell {cell + 1}: {values[site, cell]} is not a genotype; {_CODES}"
-        )
+        where = f"mutation {site + 1} of cell {cell + 1}"
+        raise InputError(f"{where}: {values[site, cell]} is not a genotype; {_CODES}")
     if max(used) > 3 or {MISSING, 2, 3} <= used:
         warn("read each number as a state of its own and 0 as unedited, as in lineage tracing")
         return np.array([_renumbered(site) for site in values])

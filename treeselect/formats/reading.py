@@ -28,7 +28,7 @@ _NEWICK = re.compile(r"[0-9 \t\n]*\(|\[")
 _OTHER_FORMATS = {
     r"@.*\n[A-Za-z]+\n\+": "FASTQ, which holds reads; assemble and align them first",
     r"BAM\x01|CRAM|@(HD|SQ)\t": "SAM, BAM or CRAM, which hold reads; call variants first",
-    r"LOCUS .* (bp|aa) |ID   \w+; ": "a GenBank or EMBL record; write the sequences as FASTA and align them",
+    r"LOCUS .* (bp|aa) |ID   \w+; ": "GenBank or EMBL; write it as FASTA and align it",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
     r"(?i)<!doctype html|<html": "a web page; download the raw file instead",
     r"\{\\rtf": "rich text; save it as plain text",
