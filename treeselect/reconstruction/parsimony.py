@@ -21,11 +21,14 @@ class Placement(NamedTuple):
     state: np.ndarray
 
 
-def place_mutations(parent: np.ndarray, haplotypes: Haplotypes, preferred: np.ndarray) -> Placement:
+def place_mutations(
+    parent: np.ndarray, haplotypes: Haplotypes, ancestral: np.ndarray | None
+) -> Placement:
     """Mutations on a tree whose first nodes are the genomes and whose children precede parents.
 
-    The root takes its `preferred` state wherever that costs nothing.
+    The root takes the `ancestral` state wherever that is known and costs nothing.
     """
+    preferred = np.full(len(haplotypes.sites), MISSING, np.int8) if ancestral is None else ancestral
 
     def place(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         tips = np.ascontiguousarray(haplotypes.states[:, start:stop])

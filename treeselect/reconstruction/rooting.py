@@ -6,6 +6,7 @@ import numpy as np
 
 from treeselect.core import notes
 from treeselect.core.alignment import MISSING
+from treeselect.core.errors import InputError
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.jit import jit
 from treeselect.core.threads import in_slices, slice_size
@@ -20,6 +21,12 @@ def root_by_mutations(
     Ties go to the most clock-like. The tree's first nodes are the haplotypes, and `ancestral`
     is a row of their states.
     """
+    if (ancestral == MISSING).all():
+        raise InputError(
+            "the outgroup has no call at any variable site, so it cannot root the tree"
+        )
+    if (ancestral == MISSING).mean() > 0.5:
+        notes.warn("the outgroup lacks most of the variable sites, so the root is uncertain")
     shared = shared_mutations(tree, haplotypes, ancestral)
     offset, misfit = _clock_fit(tree, None)
     node = int(np.argmin(np.where(shared == shared.min(), misfit, np.inf)))

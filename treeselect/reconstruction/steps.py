@@ -1,14 +1,17 @@
 """The paper's three steps, from an alignment to a tree sequence: join, root, set the heights."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import tskit
 
-from treeselect.core import metadata, notes, provenance
-from treeselect.core.alignment import MISSING, Alignment
+from treeselect.core import metadata, provenance
+from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError
 from treeselect.core.haplotypes import Haplotypes
-from treeselect.core.tree import TreeArrays, add_genealogy
+from treeselect.core.tree import add_genealogy
 from treeselect.reconstruction import rooting
 from treeselect.reconstruction.heights import heights, with_genomes_as_tips
 from treeselect.reconstruction.joining import neighbour_joining
@@ -17,6 +20,15 @@ from treeselect.reconstruction.tables import add_genotypes, name_genomes
 
 # Two triangles of distances for so many take 7.2 GB. Rooting counts them in 16 bits.
 MAX_HAPLOTYPES = 30_000
+
+
+class Skeleton(NamedTuple):
+    """A reconstructed tree, before it has names and mutations. Its first nodes are the genomes."""
+
+    parent: np.ndarray
+    time: np.ndarray
+    placed: np.ndarray  # which genomes had enough calls
+    rooted_by: str
 
 
 def reconstruct_alignment(
@@ -28,43 +40,46 @@ def reconstruct_alignment(
 ) -> tskit.TreeSequence:
     """`outgroup` is the outgroup's allele at each site, and `dates` has one for each genome."""
     haplotypes = Haplotypes.of(alignment)
-    placed = haplotypes.usable(alignment.names)
-    distinct = haplotypes.take_genomes(placed)
-    _check_size(len(distinct.states))
-    triangle = Distances(alignment, distinct, correction).triangle()
-
-    tree = neighbour_joining(triangle, len(distinct.states))
-    tree = TreeArrays(tree.parent, tree.length, distinct.index, tree.nodes)
     alleles = alignment.ancestral if outgroup is None else outgroup
-    ancestral = np.full(len(haplotypes.sites), MISSING, dtype=np.int8)
-    if alleles is None:
-        tree, rooted_by = rooting.root_without_outgroup(
-            tree, None if dates is None else dates[placed]
-        )
-    else:
-        ancestral = haplotypes.as_states(alleles)
-        if (ancestral == MISSING).all():
-            raise InputError("the outgroup has no call at any variable site, so it cannot root")
-        if (ancestral == MISSING).mean() > 0.5:
-            notes.warn("the outgroup lacks most of the variable sites, so the root is uncertain")
-        tree = rooting.root_by_mutations(tree, distinct, ancestral)
-        rooted_by = "ancestral states" if outgroup is None else "outgroup"
-    parent, time = with_genomes_as_tips(tree, heights(tree, triangle), placed)
-    del triangle
-
+    ancestral = None if alleles is None else haplotypes.as_states(alleles)
+    parent, time, placed, rooted_by = skeleton(alignment, haplotypes, ancestral, dates, correction)
+    settings = {
+        "rooted_by": rooted_by if outgroup is None else "outgroup",
+        "correction": correction,
+    }
     tables = metadata.new_tables(
         alignment.length,
         "mutations",
         kind="reconstructed",
-        rooted_by=rooted_by,
-        correction=correction,
-        ancestral_states_known=alleles is not None,
+        ancestral_states_known=ancestral is not None,
+        **settings,
     )
     add_genealogy(tables, parent, time, len(placed))
     name_genomes(tables, alignment, ~placed)
     add_genotypes(tables, alignment, haplotypes, place_mutations(parent, haplotypes, ancestral))
-    provenance.record(tables, "reconstruct", rooted_by=rooted_by, correction=correction)
+    provenance.record(tables, "reconstruct", **settings)
     return tables.tree_sequence()
+
+
+def skeleton(
+    alignment: Alignment,
+    haplotypes: Haplotypes,
+    ancestral: np.ndarray | None,
+    dates: np.ndarray | None,
+    correction: str | None,
+) -> Skeleton:
+    placed = haplotypes.usable(alignment.names)
+    distinct = haplotypes.take_genomes(placed)
+    _check_size(len(distinct.states))
+    triangle = Distances(alignment, distinct, correction).triangle()
+    tree = replace(neighbour_joining(triangle, len(distinct.states)), samples=distinct.index)
+    if ancestral is None:
+        dates = None if dates is None else dates[placed]
+        tree, rooted_by = rooting.root_without_outgroup(tree, dates)
+    else:
+        tree, rooted_by = rooting.root_by_mutations(tree, distinct, ancestral), "ancestral states"
+    parent, time = with_genomes_as_tips(tree, heights(tree, triangle), placed)
+    return Skeleton(parent, time, placed, rooted_by)
 
 
 def _check_size(num_haplotypes: int) -> None:

@@ -43,7 +43,7 @@ def sample_scores(subject: Subject, method: Method) -> pd.DataFrame:
         return pd.DataFrame({"node": subject.nodes, "score": score})
     if subject.ts.num_trees > 1:
         return window_scores(subject, method, 1).drop(columns=["left", "right"])
-    columns = _score(subject.tree, subject, method)
+    columns = node_scores(subject.tree, subject, method)
     return _for_samples(subject, {key: v[subject.tree.samples] for key, v in columns.items()})
 
 
@@ -52,7 +52,9 @@ def ancestor_scores(subject: Subject, method: Method) -> pd.DataFrame:
     if subject.ts.num_trees > 1 or (method.name == "consensus" and subject.has_sequences):
         return pd.DataFrame({"node": np.zeros(0, dtype=int)})
     with notes.silenced():
-        table = pd.DataFrame({"node": subject.tree.nodes, **_score(subject.tree, subject, method)})
+        table = pd.DataFrame(
+            {"node": subject.tree.nodes, **node_scores(subject.tree, subject, method)}
+        )
     return table[~subject.tree.is_sample].dropna(subset="score")
 
 
@@ -70,7 +72,7 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
             if tree.num_edges == 0 or len(within) == 0:  # as beyond the ends of an inferred one
                 continue
             arrays = subject.arrays(tree)
-            for key, values in _score(arrays, subject, method).items():
+            for key, values in node_scores(arrays, subject, method).items():
                 total = sums.setdefault(key, np.zeros((len(covered), len(arrays.samples))))
                 total[within] += np.outer(overlap[within], values[arrays.samples])
             covered += overlap
@@ -85,7 +87,7 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
     return pd.concat(tables, ignore_index=True)
 
 
-def _score(tree: TreeArrays, subject: Subject, method: Method) -> Columns:
+def node_scores(tree: TreeArrays, subject: Subject, method: Method) -> Columns:
     if tree.depth.max() <= len(tree.parent) * np.spacing(1.0):
         raise InputError("no variation: every branch between the samples has length 0")
     return METHODS[method.name](tree, subject, method)

@@ -16,7 +16,7 @@ from treeselect.core.errors import InputError, some_of
 from treeselect.core.tree import TreeArrays, single_tree, with_shape
 from treeselect.reconstruction import rooting
 from treeselect.reconstruction.steps import reconstruct_alignment
-from treeselect.workflows.inputs import blaming, genotypes_of, names_of, read, subset
+from treeselect.workflows.inputs import Data, blaming, genotypes_of, names_of, read, subset
 
 
 def reconstruct(
@@ -57,6 +57,8 @@ class Subject:
         self.names = [self._all_names[genome] for genome in self._ingroup.tolist()]
         if correction is not None and not isinstance(self.data, Alignment):
             raise InputError("a correction of distances applies to sequences, not to a tree")
+        if not isinstance(self.data, Alignment):
+            self.correction = metadata.info(self.data).get("correction")
 
     @property
     def is_reconstructed(self) -> bool:
@@ -144,12 +146,20 @@ class Subject:
 
     def with_sites(self, sites: np.ndarray) -> "Subject":
         """The same genomes and settings, as sequences of just these sites."""
-        correction = self.correction
-        if self.has_sequences and not isinstance(self.data, Alignment):
-            correction = metadata.info(self.data).get("correction")
-        genotypes = self._all_genotypes.take_sites(sites)
-        other = Subject(genotypes, outgroup=self.outgroup, correction=correction)
-        other.dates = self.dates
+        return self._variant(self._all_genotypes.take_sites(sites), self.dates)
+
+    def with_genomes(self, genomes: np.ndarray) -> "Subject":
+        """Some of `names`, as if there had been no others: sequences are reconstructed anew."""
+        kept = self._ingroup[genomes]
+        if self.outgroup is not None:
+            kept = np.append(kept, self._outgroup_index)
+        data = subset(self._all_genotypes if self.has_sequences else self.data, np.sort(kept))
+        return self._variant(data, None if self.dates is None else self.dates[genomes])
+
+    def _variant(self, data: Data, dates: np.ndarray | None) -> "Subject":
+        correction = self.correction if isinstance(data, Alignment) else None
+        other = Subject(data, outgroup=self.outgroup, correction=correction)
+        other.dates = dates
         return other
 
     @cached_property
