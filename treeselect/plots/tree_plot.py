@@ -136,7 +136,7 @@ def _draw_coloured(ax: Axes, layout: Layout, values: np.ndarray, label: str) -> 
         **colouring,
     )
     bar = ax.figure.colorbar(dots, ax=ax, label=style.plain(label), shrink=0.7, aspect=25)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
 
 
 def _draw_names(ax: Axes, layout: Layout, names: list[str]) -> None:

@@ -1,0 +1,88 @@
+"""Everything that a report says about one subject, worked out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
+
+import pandas as pd
+import tskit
+
+from treeselect.core import metadata, notes, seeds
+from treeselect.core.errors import InputError
+from treeselect.evaluation.accuracy import evaluate, with_truth
+from treeselect.plots.tree_layout import Layout, lay_out
+from treeselect.workflows.markers import markers_of
+from treeselect.workflows.methods import METHODS, Method
+from treeselect.workflows.neutrality import NeutralityTest, neutrality_of
+from treeselect.workflows.rank import ranking_of
+from treeselect.workflows.subject import Subject
+
+Result = TypeVar("Result")
+
+_MARKED = ("fps", "lbi")  # the methods that score ancestors, and so can tell a rise along a branch
+
+
+@dataclass(frozen=True)
+class Part(Generic[Result]):
+    """A result and the notes given on the way to it, or else why there is none."""
+
+    result: Result | None
+    notes: list[str]
+    why_not: str = ""
+
+
+@dataclass(frozen=True)
+class Findings:
+    subject: Subject
+    layout: Layout
+    notes: list[str]  # on reading the input and making its tree
+    attempts: dict[str, Part[pd.DataFrame]]  # by method, as are the others
+    rankings: dict[str, pd.DataFrame]  # those of the attempts that succeeded
+    markers: dict[str, Part[pd.DataFrame]]
+    neutrality: Part[NeutralityTest]
+    truth: tskit.TreeSequence | None
+    fitness: pd.Series | None  # by name, in units of sigma
+    accuracy: dict[str, pd.DataFrame]
+
+
+def examine(
+    subject: Subject, said: list[str], truth: tskit.TreeSequence | None, random_seed: int | None
+) -> Findings:
+    """`said` is the list that has been collecting notes since the input was read."""
+    seed = seeds.resolve_seed(random_seed)
+    layout = lay_out(subject.ts)
+    on_input = list(said)
+    attempts = {name: _attempt(partial(ranking_of, subject, Method(name))) for name in METHODS}
+    rankings = {name: part.result for name, part in attempts.items() if part.result is not None}
+    if "fps" not in rankings:
+        raise InputError(attempts["fps"].why_not)
+    if truth is None and metadata.info(subject.ts).get("kind") == "simulated":
+        truth = subject.ts
+    fitness, accuracy = None, {}
+    if truth is not None:
+        fitness = with_truth(rankings["fps"], truth).set_index("name")["fitness"]
+        fitness /= metadata.info(truth).get("fitness_sd") or fitness.std() or 1
+        accuracy = {name: evaluate(ranking, truth) for name, ranking in rankings.items()}
+    with notes.silenced():  # Their scores have been commented on already.
+        markers = {name: _attempt(partial(markers_of, subject, Method(name))) for name in _MARKED}
+    return Findings(
+        subject=subject,
+        layout=layout,
+        notes=on_input,
+        attempts=attempts,
+        rankings=rankings,
+        markers=markers,
+        neutrality=_attempt(partial(neutrality_of, subject, random_seed=seed)),
+        truth=truth,
+        fitness=fitness,
+        accuracy=accuracy,
+    )
+
+
+def _attempt(work: Callable[[], Result]) -> Part[Result]:
+    with notes.collected() as said:
+        try:
+            return Part(work(), said)
+        except InputError as error:
+            return Part(None, [], str(error))
