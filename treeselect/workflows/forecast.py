@@ -1,0 +1,142 @@
+"""Ranking genomes by their expected closeness to the population some time ahead."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from treeselect.core import notes
+from treeselect.core.alignment import Alignment
+from treeselect.core.distances import Distances
+from treeselect.core.errors import InputError, check_number
+from treeselect.core.haplotypes import Haplotypes
+from treeselect.formats.sequence_text import fasta_text
+from treeselect.ranking.forecast import (
+    MeanDistance,
+    Projection,
+    mean_path_to,
+    project,
+    weighted_consensus,
+)
+from treeselect.workflows.inputs import blaming
+from treeselect.workflows.rank import _ranked
+from treeselect.workflows.sampling_times import SamplingTimes, dated_subject
+from treeselect.workflows.subject import Subject
+
+# Undated genomes get no weight, so the dated must be half of all, or at least so many.
+_ENOUGH_DATES = 30
+_FEW_GENOMES = 3
+
+
+def forecast(
+    source: Any, *, dates: Any = None, horizon: float | None = None, outgroup: str | None = None
+) -> pd.DataFrame:
+    """Rank genomes by closeness to the future: `name`, `node`, `rank` and `score`, best first.
+
+    The score is minus the expected distance to a genome of the future population, in mutations,
+    or along the branches of a tree that has no sequences.
+
+    - `dates`: {name: date} or a metadata file; some may be vague or missing. A tree sequence
+      has the times of its samples. With no dates the ranking is that of the consensus.
+    - `horizon`: how long after the latest sample, in years or in a tree sequence's units. The
+      default is about as long as the sampling went on, or the population's turnover if shorter.
+    - `outgroup`: a genome to leave out.
+
+    `attrs["consensus"]` is the predicted consensus sequence, or None without sequences, and
+    `attrs["notes"]` has what was assumed on the way.
+    """
+    with notes.collected() as said:
+        subject, times = dated_subject(source, dates, outgroup)
+        with blaming(source):
+            result = forecast_of(subject, times, horizon)
+    table = result.ranking
+    table.attrs.update(notes=said, consensus=_as_text(result.consensus))
+    return table
+
+
+@dataclass(frozen=True)
+class Forecast:
+    subject: Subject
+    score: np.ndarray  # of each of the subject's genomes; NaN for the mostly missing
+    weights: np.ndarray
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        return _ranked(
+            self.subject, pd.DataFrame({"node": self.subject.nodes, "score": self.score})
+        )
+
+    @property
+    def consensus(self) -> Alignment | None:
+        if not _has_sites(self.subject):
+            return None
+        alleles = weighted_consensus(self.subject.alignment, self.weights)
+        return replace(self.subject.alignment, names=["consensus"], genotypes=alleles[:, None])
+
+
+def forecast_of(subject: Subject, times: SamplingTimes, horizon: float | None) -> Forecast:
+    if horizon is not None:
+        horizon = check_number("horizon", horizon, 0)
+    usable, mean_to = _distances(subject)
+    future = _projection(times.take(usable), mean_to, horizon)
+    score, weights = np.full(len(usable), np.nan), np.zeros(len(usable))
+    score[usable], weights[usable] = -mean_to(future.weights) - future.new_distance, future.weights
+    return Forecast(subject, score, weights)
+
+
+def _has_sites(subject: Subject) -> bool:
+    return isinstance(subject.data, Alignment) or subject.data.num_sites > 0
+
+
+def _distances(subject: Subject) -> tuple[np.ndarray, MeanDistance]:
+    """Which genomes can be scored, and the distances among those."""
+    if _has_sites(subject):
+        haplotypes = Haplotypes.of(subject.alignment)
+        usable = haplotypes.usable(subject.names)
+        return usable, Distances(subject.alignment, haplotypes.take_genomes(usable)).mean_to
+    if subject.tree.depth.max() <= len(subject.tree.parent) * np.spacing(1.0):
+        raise InputError("no variation: every branch between the samples has length 0")
+    notes.note("the tree has no sequences, so distances are measured along its branches")
+    return subject.placed, partial(mean_path_to, subject.tree)
+
+
+def _projection(times: SamplingTimes, mean_to: MeanDistance, horizon: float | None) -> Projection:
+    dates = times.best_guess
+    known = dates[~np.isnan(dates)]
+    if obstacle := _why_dates_are_no_use(known, len(dates)):
+        notes.note(
+            f"{obstacle}, so the forecast is today's consensus at any horizon, and its distances "
+            "leave out the mutations yet to come"
+        )
+        return Projection(np.full(len(dates), 1 / len(dates)))
+    if vague := np.count_nonzero(times.latest > times.earliest):
+        notes.note(f"took the middle of what each of {vague:,} vague date(s) can mean")
+    future = project(dates, mean_to, horizon)
+    effective = 1 / (future.weights @ future.weights)
+    notes.note(
+        f"forecast for {future.horizon:.3g} {times.units} after the latest sample, by when new "
+        f"mutations add {future.new_distance:.3g} to each distance; the weights amount to "
+        f"{effective:,.0f} of the {len(dates):,} genomes"
+    )
+    if effective < _FEW_GENOMES < len(known) / _FEW_GENOMES:
+        notes.warn("the forecast rests on very few genomes, much later than the rest; check dates")
+    return future
+
+
+def _why_dates_are_no_use(known: np.ndarray, num_genomes: int) -> str | None:
+    if len(known) == 0:
+        return "there are no dates"
+    if len(known) < min(num_genomes / 2, _ENOUGH_DATES):
+        return f"only {len(known):,} of the {num_genomes:,} genomes have a date"
+    return "all samples are of one date" if np.ptp(known) == 0 else None
+
+
+def _as_text(consensus: Alignment | None) -> str | None:
+    """As FASTA has it, if it can: a site may have more alleles than there are symbols."""
+    try:
+        with notes.silenced():
+            return None if consensus is None else next(fasta_text(consensus)).split()[1]
+    except InputError:
+        return None
