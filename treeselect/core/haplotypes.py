@@ -64,7 +64,7 @@ class Haplotypes:
         if not usable.all():
             notes.warn(
                 "genomes that lack more than half of the variable sites are flagged and get no "
-                f"score: {some_of(names[genome] for genome in np.flatnonzero(~usable))}"
+                f"score: {some_of(names[genome] for genome in np.flatnonzero(~usable).tolist())}"
             )
         if usable.sum() < 2:
             raise InputError("fewer than 2 genomes have calls at half of the variable sites")

@@ -32,7 +32,7 @@ def place_mutations(
 
     def place(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         tips = np.ascontiguousarray(haplotypes.states[:, start:stop])
-        num_states = np.count_nonzero(haplotypes.state_counts[start:stop].any(axis=0))
+        num_states = int(haplotypes.state_counts[start:stop].any(axis=0).sum())
         votes = _vote(parent, tips, haplotypes.index, num_states)
         inner = _choose_states(parent, votes, preferred[start:stop])
         changes = _changes(parent, tips, haplotypes.index, inner)
@@ -104,5 +104,5 @@ def _changes(
         if any_change:
             for site in range(len(own)):
                 if own[site] != above[site] and own[site] != MISSING:
-                    found.append((site, node, np.int64(own[site])))
+                    found.append((site, node, int(own[site])))
     return np.array(found)[1:]

@@ -1,6 +1,7 @@
 """Lineages and their weights through time."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import tskit
 from treeselect.core.errors import InputError, check_integer, check_number
 from treeselect.core.tree import TreeArrays
 
-Tree = tskit.Tree | tskit.TreeSequence
+Tree: TypeAlias = tskit.Tree | tskit.TreeSequence
 
 
 def weights(tree: Tree, *, time: float | None = None, lineages: int | None = None) -> pd.Series:

@@ -49,13 +49,13 @@ class Block(NamedTuple):
     start: np.ndarray
     lowest: np.ndarray
     mean_fitness: np.ndarray
-    count: np.ndarray
-    expected: np.ndarray  # the mean of `count`, given the generation before
+    members: np.ndarray
+    expected: np.ndarray  # the mean of `members`, given the generation before
     offspring: np.ndarray  # the expected number of the class's offspring
 
     def classes(self, step: int) -> tuple[int, np.ndarray]:
         """The lowest level, and the counts from there up."""
-        return int(self.lowest[step]), self.count[self.start[step] : self.start[step + 1]].copy()
+        return int(self.lowest[step]), self.members[self.start[step] : self.start[step + 1]].copy()
 
 
 @jit
@@ -77,7 +77,7 @@ def run_block(
     chance_of_jump = np.bincount(outcomes.jump - least_jump, outcomes.chance)
     start, lowest = np.zeros(len(targets) + 1, np.int64), np.zeros(len(targets), np.int64)
     means = np.zeros(len(targets))
-    rows = np.zeros((3, (len(counts) + 2) * len(targets)))  # count, expected, offspring
+    rows = np.zeros((3, (len(counts) + 2) * len(targets)))  # members, expected, offspring
     expected, size = np.zeros(len(counts)), counts.sum()
     for step in range(len(targets)):
         fitness = np.empty(len(counts))
@@ -109,8 +109,8 @@ def run_block(
         first, stop = _occupied(counts)
         counts, expected = counts[first:stop], expected[first:stop]
         lowest_level += least_jump + first
-    count = rows[0].astype(np.int64)
-    return Block(start[: step + 2], lowest, means, count, rows[1].copy(), rows[2].copy()), size
+    members = rows[0].astype(np.int64)
+    return Block(start[: step + 2], lowest, means, members, rows[1].copy(), rows[2].copy()), size
 
 
 @part

@@ -13,7 +13,7 @@ import numpy as np
 
 from treeselect.core import notes, seeds
 from treeselect.simulation.class_counts import Block, Outcomes, run_block
-from treeselect.simulation.engine import Genealogy, check_alive
+from treeselect.simulation.engine import Genealogy, check_alive, probe
 from treeselect.simulation.landscape import Landscape, fitness_at
 from treeselect.simulation.model import Model, target_sizes
 from treeselect.simulation.tracing import NOTHING, Lineages, Traced, assemble, trace
@@ -44,6 +44,10 @@ class Classes:
         lowest, counts = self._classes(self.generation)
         occupied = np.flatnonzero(counts)
         return self._fitness(lowest + occupied), counts[occupied]
+
+    def has_coalesced(self, rng: np.random.Generator) -> bool:
+        """Every trace draws its parents anew, so one that coalesces says little of the next."""
+        return all(probe(self, 32, rng).num_roots == 1 for _ in range(12))
 
     def hold(self) -> None:
         """Every generation stays within reach."""
@@ -97,8 +101,8 @@ class Classes:
 
     def _add(self, lineages: Lineages, added: Lineages, when: int) -> tuple[Lineages, Traced]:
         """Add samples to the lineages. A sample that is one's ancestor takes that lineage over."""
-        individuals = [self._individuals(group, when) for group in (lineages, added)]
-        _, old, new = np.intersect1d(*individuals, return_indices=True)
+        traced, sampled = (self._individuals(group, when) for group in (lineages, added))
+        _, old, new = np.intersect1d(traced, sampled, return_indices=True)
         edges = np.column_stack([lineages.node[old], added.node[new]])
         merged = (np.append(np.delete(a, old), b) for a, b in zip(lineages, added, strict=True))
         return Lineages(*merged), NOTHING._replace(edges=edges)
@@ -189,6 +193,6 @@ class Classes:
                 del self._checkpoints[dropped]
         if steps == BLOCK:
             self._checkpoints[index + 1] = block.classes(BLOCK)
-        while self._cache and len(self._cache) * len(block.count) > MAX_CACHED_ROWS:
+        while self._cache and len(self._cache) * len(block.members) > MAX_CACHED_ROWS:
             del self._cache[next(iter(self._cache))]
         self._cache[index] = block

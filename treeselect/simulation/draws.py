@@ -67,7 +67,7 @@ def _fill_poisson(counts: np.ndarray, mean: float, lanes: np.ndarray) -> int:
                 drawn = np.int32(drawn + (bits[parent] > threshold[count]))
             chunk[parent] = drawn
             total = np.int32(total + drawn)
-    return total
+    return int(total)
 
 
 @part

@@ -42,6 +42,9 @@ class Engine(Protocol):
     def census(self) -> tuple[np.ndarray, np.ndarray]:
         """The fitness and size of groups of equally fit individuals."""
 
+    def has_coalesced(self, rng: np.random.Generator) -> bool:
+        """Whether a sample will have a common ancestor since the start."""
+
     def hold(self) -> None:
         """Keep this generation within reach of `genealogy` and `ancestors`, until `release`."""
 
@@ -55,6 +58,12 @@ class Engine(Protocol):
 
     def fork(self) -> Self:
         """A copy that will have the same future."""
+
+
+def probe(engine: Engine, count: int, rng: np.random.Generator) -> Genealogy:
+    """The genealogy of up to `count` random individuals."""
+    size = int(engine.census()[1].sum())
+    return engine.genealogy({engine.generation: rng.choice(size, min(size, count), False)}, rng)
 
 
 def check_alive(size: int, generation: int) -> None:

@@ -37,9 +37,11 @@ class Individuals:
         self._rng, self._effects_rng = seeds.stream(seed, 0), seeds.stream(seed, 1)
         self._lanes = new_lanes(self._rng)
         size = model.population_size
-        self._now = Generation(_marks(size), np.int32([0, size]), np.int32([0]))
+        self._now = Generation(_marks(size), np.array([0, size], np.int32), np.zeros(1, np.int32))
         self._held: dict[int, Generation] = {}
-        self._clones = Clones(np.int32([-1]), np.int32([0]), np.zeros(1), np.zeros(1))
+        self._clones = Clones(
+            np.full(1, -1, np.int32), np.zeros(1, np.int32), np.zeros(1), np.zeros(1)
+        )
         self._num_clones = 1
         self._past_means = np.zeros(0)  # up to the last generation but one, from the root on
 
@@ -71,6 +73,9 @@ class Individuals:
         clones, run = np.unique(self._now.run_clone, return_inverse=True)
         sizes = np.bincount(run, np.diff(self._now.run_start)).astype(np.int64)
         return self._clones.fitness[clones], sizes
+
+    def has_coalesced(self, rng: np.random.Generator) -> bool:
+        return bool(self._now.split[1:].min(initial=0) >= 0)
 
     def hold(self) -> None:
         if self.generation not in self._held:
@@ -221,6 +226,6 @@ def _read_clones(
             own[node] = clones.parent[own[node]]
         clone = own[node]
         while parent[node] >= 0 and clones.born[clone] > born[parent[node]]:
-            mutations.append((node, np.int64(clone)))
+            mutations.append((node, int(clone)))
             clone = clones.parent[clone]
     return np.array(mutations)[1:], own

@@ -1,6 +1,6 @@
 """A simulated population, which can be run on, watched and sampled."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,10 @@ from treeselect.simulation.sampling import Samples, Sampling, participation, tak
 if TYPE_CHECKING:
     import pandas as pd
 
-ENGINES = {"individuals": Individuals, "classes": Classes}
+ENGINES: dict[str, Callable[[Model, int], Engine]] = {
+    "individuals": Individuals,
+    "classes": Classes,
+}
 
 
 class Population:
@@ -42,7 +45,7 @@ class Population:
         seed = seeds.resolve_seed(random_seed)
         self._model = model
         self._info = {"model": as_json(model), "engine": engine, "random_seed": seed}
-        self._engine: Engine = ENGINES[engine](model, int(seeds.stream(seed, 0).integers(2**63)))
+        self._engine = ENGINES[engine](model, int(seeds.stream(seed, 0).integers(2**63)))
         self._sampling_rng, self._watching_rng = seeds.stream(seed, 1), seeds.stream(seed, 2)
         _tell_regime(model)
         if burn_in:

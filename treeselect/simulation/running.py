@@ -6,7 +6,7 @@ import numpy as np
 
 from treeselect.core.errors import InputError, check_integer
 from treeselect.core.progress import progress
-from treeselect.simulation.engine import Engine, Genealogy
+from treeselect.simulation.engine import Engine
 from treeselect.simulation.model import Model, cost
 
 MAX_GENERATIONS = 2 * 10**9  # They are counted in 32 bits.
@@ -34,7 +34,7 @@ def burn_in(engine: Engine, model: Model, rng: np.random.Generator) -> None:
         while not hopeless:
             advance(engine.advance(check_at - engine.generation))
             if engine.generation == check_at:
-                if probe(engine, 64, rng).num_roots == 1:
+                if engine.has_coalesced(rng):
                     break
                 check_at, hopeless = check_at + check_at // 4, check_at > 10 * _MAX_BURN_IN
     if hopeless:
@@ -43,12 +43,6 @@ def burn_in(engine: Engine, model: Model, rng: np.random.Generator) -> None:
             "forget its start; give generations, and recapitate for a neutral past"
         )
     run(engine, (_BURN_IN_FACTOR - 1) * engine.generation)
-
-
-def probe(engine: Engine, count: int, rng: np.random.Generator) -> Genealogy:
-    """The genealogy of up to `count` random individuals."""
-    size = int(engine.census()[1].sum())
-    return engine.genealogy({engine.generation: rng.choice(size, min(size, count), False)}, rng)
 
 
 def summary(engine: Engine) -> dict[str, float]:

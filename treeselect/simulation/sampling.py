@@ -10,7 +10,7 @@ import tskit
 from treeselect.core import notes, provenance
 from treeselect.core.errors import InputError, check_integer
 from treeselect.simulation import running, tables
-from treeselect.simulation.engine import Engine, Genealogy
+from treeselect.simulation.engine import Engine, Genealogy, probe
 from treeselect.simulation.model import Model, neutral_rate
 
 MAX_SAMPLES = 10**7
@@ -95,7 +95,7 @@ def take_sample(
 def participation(engine: Engine, rng: np.random.Generator) -> float:
     """Y, estimated without bias from the pairs of a sample that no selected mutation parts."""
     size = engine.census()[1].sum()
-    genealogy = running.probe(engine, 200, rng)
+    genealogy = probe(engine, 200, rng)
     clone = np.full(len(genealogy.parent) + 1, -1)
     clone[genealogy.mutation_node] = genealogy.mutation_node
     for node in np.argsort(-genealogy.time):
@@ -131,7 +131,7 @@ def _choose(
 
 def _turnover_time(engine: Engine, rng: np.random.Generator) -> int:
     """T2, from a sample of its own."""
-    genealogy = running.probe(engine, 200, rng)
+    genealogy = probe(engine, 200, rng)
     if genealogy.num_roots > 1 or len(genealogy.samples) < 2:
         raise InputError("the population has no T2 to look ahead by; give look_ahead a number")
     return max(1, round(tables.as_tree(genealogy).t2))

@@ -80,7 +80,7 @@ def trace(
                 for effect in _effects(own, outcomes, outcome, landscape, rng):
                     mutations.append((float(node[lineage]), generation, effect))
             before = own - outcomes.jump[outcome]
-            parent = int(rng.random() * block.count[row_before + before])
+            parent = int(rng.random() * block.members[row_before + before])
             slot = (parent + 40_503 * before) & (slots - 1)
             while stamp[slot] == step and (
                 member[taken_by[slot]] != parent or level[taken_by[slot]] != before

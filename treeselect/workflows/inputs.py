@@ -139,9 +139,16 @@ def blaming(source: Any) -> Iterator[None]:
         raise type(error)(f"{name}: {error}") from error
 
 
+def _whole_days(date: Any) -> tuple[float, float]:
+    """A single day is read as its noon, and as a limit it means all of that day."""
+    first, last = formats.parse_date(date)
+    margin = 0.6 / 365 if first == last else 0
+    return first - margin, last + margin
+
+
 def _between(dates: pd.DataFrame, since: Any, until: Any) -> pd.Index:
-    first = -np.inf if since is None else formats.parse_date(since)[0]
-    last = np.inf if until is None else formats.parse_date(until)[1]
+    first = -np.inf if since is None else _whole_days(since)[0]
+    last = np.inf if until is None else _whole_days(until)[1]
     surely = (dates["earliest"] >= first) & (dates["latest"] <= last)
     perhaps = (dates["latest"] >= first) & (dates["earliest"] <= last) & ~surely
     if perhaps.any():

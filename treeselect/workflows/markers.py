@@ -47,7 +47,7 @@ def markers_of(subject: Subject, method: Method) -> pd.DataFrame:
     for (site, allele), origins in _origins(ts, ~np.isnan(rise)).items():
         calls = alignment.genotypes[site]
         carriers = np.count_nonzero(calls == alignment.alleles[site].index(allele))
-        frequency = carriers / max(np.count_nonzero(calls != MISSING), 1)
+        frequency = carriers / max(int(np.count_nonzero(calls != MISSING)), 1)
         nodes = tuple(sorted(origins, key=lambda node: (-weight[node], node)))
         label = _label(alignment, site, origins[nodes[0]], allele)
         linked.setdefault(nodes, []).append((label, frequency))

@@ -1,0 +1,58 @@
+import logging
+
+import pytest
+import tskit
+
+import treeselect
+from tests.examples import PAPER_TREE, newick
+from treeselect.core import files, metadata, notes, progress
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
+    target = tmp_path / "a.txt"
+    target.write_text("old")
+    with pytest.raises(KeyboardInterrupt), files.replacing(target) as draft:
+        draft.write_text("half")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_long_job_shows_progress(monkeypatch, caplog):
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
+    with caplog.at_level(logging.INFO, "treeselect"), progress.progress("Working", 2000) as advance:
+        advance(1000)
+        with notes.silenced(), progress.progress("Inner", 1) as inner:
+            inner(1)
+    assert caplog.messages == ["Working: 1,000 of 2,000"]
+
+
+def test_a_later_format_is_refused():
+    tables = newick(PAPER_TREE).dump_tables()
+    tables.metadata = {"treeselect": {"format_version": metadata.FORMAT_VERSION + 1}}
+    with pytest.raises(treeselect.InputError, match="upgrade treeselect"):
+        treeselect.rank(tables.tree_sequence())
+
+
+@pytest.mark.parametrize(
+    ("schema", "row", "name"),
+    [
+        (None, b"\x01\x02", "n0"),
+        (None, b'{"name": "x"}', "x"),
+        ({"codec": "json"}, {"name": 7}, "7"),
+        ({"codec": "json"}, [1], "n0"),
+        (
+            {
+                "codec": "struct",
+                "type": "object",
+                "properties": {"name": {"type": "string", "binaryFormat": "1s"}},
+            },
+            {"name": "x"},
+            "x",
+        ),
+    ],
+)
+def test_names_under_other_programs_schemas(schema, row, name):
+    tables = tskit.TableCollection(1)
+    tables.nodes.metadata_schema = tskit.MetadataSchema(schema)
+    tables.nodes.add_row(flags=1, metadata=row)
+    assert metadata.sample_names(tables.tree_sequence()) == [name]
