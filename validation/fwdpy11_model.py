@@ -22,7 +22,7 @@ def evolve(model, generations, seed, recombination_rate=0):
         gvalue=fwdpy11.Multiplicative(2.0),
         demography=fwdpy11.ForwardDemesGraph.tubes([diploids], generations, burnin_is_exact=True),
         simlen=generations,
-        prune_selected=True,
+        prune_selected=False,  # Otherwise the genomes' F would lose the mutations that fixed.
     )
     population = fwdpy11.DiploidPopulation(diploids, 1.0)
     fwdpy11.evolvets(
@@ -34,9 +34,8 @@ def evolve(model, generations, seed, recombination_rate=0):
 def genomes(population):
     """The tree sequence, and the F of each of its samples."""
     effect = np.log1p([mutation.s for mutation in population.mutations])
-    fixed = sum(np.log1p(mutation.s) for mutation in population.fixations)
     fitness = np.empty(2 * population.N)
     for diploid, record in zip(population.diploids, population.diploid_metadata, strict=True):
         for node, genome in zip(record.nodes, (diploid.first, diploid.second), strict=True):
-            fitness[node] = fixed + effect[population.haploid_genomes[genome].smutations].sum()
+            fitness[node] = effect[population.haploid_genomes[genome].smutations].sum()
     return population.dump_tables_to_tskit(), fitness

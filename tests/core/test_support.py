@@ -1,10 +1,11 @@
 import logging
 
+import numpy as np
 import pytest
 import tskit
 
 import treeselect
-from tests.examples import PAPER_TREE, newick
+from tests.examples import PAPER_TREE, alignment, newick
 from treeselect.core import files, metadata, notes, progress
 
 
@@ -56,3 +57,8 @@ def test_names_under_other_programs_schemas(schema, row, name):
     tables.nodes.metadata_schema = tskit.MetadataSchema(schema)
     tables.nodes.add_row(flags=1, metadata=row)
     assert metadata.sample_names(tables.tree_sequence()) == [name]
+
+
+def test_a_made_up_name_is_not_one_that_is_taken():
+    ts = treeselect.reconstruct(alignment(n2="AC", n2_="AA"))
+    assert metadata.node_names(ts, np.arange(3)) == ["n2", "n2_", "n2__"]

@@ -4,6 +4,7 @@ import json
 
 import dendropy
 import msprime
+import numpy as np
 import pytest
 import tskit
 from hypothesis import given
@@ -57,7 +58,7 @@ def test_repeated_internal_labels_are_not_names(read):
 
 
 def test_a_default_name_never_repeats_a_given_one(read):
-    assert names(read("(n2:1,b:1);")) == ["n2", "b", "n2_"]
+    assert metadata.node_names(read("(n2:1,b:1);"), np.arange(3)) == ["n2", "b", "n2_"]
 
 
 @pytest.mark.parametrize(("mark", "rooted"), [("[&R]", True), ("[&u] ", False), ("", None)])

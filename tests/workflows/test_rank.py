@@ -152,3 +152,11 @@ def test_a_real_influenza_season(data):
     ranking = treeselect.rank(path, outgroup=treeselect.read(path).names[-1])
     assert len(ranking) == 473
     assert np.isfinite(ranking["score"]).all()
+
+
+def test_a_row_that_is_not_selected_still_says_that_days_come_first():
+    days = ["01/02/2020", "02/02/2020", "01/03/2020", "25/01/2020"]
+    table = pd.DataFrame({"name": [*"123x"], "date": days})
+    assert sample_names(treeselect.select(newick("(1:1,2:1,3:1);"), table, until="2020-02")) == [
+        *"12"
+    ]

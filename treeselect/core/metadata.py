@@ -1,6 +1,7 @@
-"""The metadata of our tree sequences, which is JSON throughout (see docs/formats.md)."""
+"""The metadata of our tree sequences, which is JSON throughout (see docs/metadata.md)."""
 
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -76,11 +77,22 @@ def get_rows(table: Any, ids: np.ndarray | None = None) -> list[dict[str, Any]]:
 
 
 def node_names(ts: tskit.TreeSequence, nodes: np.ndarray) -> list[str]:
-    """Each node's `name` in its metadata, and n<id> without one."""
-    rows = get_rows(ts.tables.nodes, nodes)
+    """Each node's `name` in its metadata. Without one it is n<id>, or n<id>_ if that is taken."""
+    table = ts.tables.nodes
+    given = [row.get("name") for row in get_rows(table, nodes)]
+    taken = set()
+    if (None in given or "" in given) and re.search(rb'"n\d+_*"', table.metadata.tobytes()):
+        taken = {str(row.get("name")) for row in get_rows(table)}
+
+    def made_up(node: int) -> str:
+        name = f"n{node}"
+        while name in taken:
+            name += "_"
+        return name
+
     return [
-        f"n{node}" if row.get("name") in (None, "") else str(row["name"])
-        for node, row in zip(nodes.tolist(), rows, strict=True)
+        made_up(node) if name in (None, "") else str(name)
+        for node, name in zip(nodes.tolist(), given, strict=True)
     ]
 
 

@@ -42,8 +42,8 @@ def choose_tree(num_trees: int, tree_index: int | None) -> int:
         return check_integer("--tree-index", tree_index, -num_trees, num_trees - 1)
     if num_trees > 1:
         raise InputError(
-            f"there are {num_trees:,} trees; choose one with --tree-index (tree_index= in "
-            "Python), where 0 is the first and -1 the last"
+            f"there are {num_trees:,} trees; choose one with --tree-index (in Python, "
+            "treeselect.read's tree_index), where 0 is the first and -1 the last"
         )
     return 0
 
@@ -91,7 +91,9 @@ def _rows(tree: ImportedTree) -> list[bytes]:
 def _given_lengths(tree: ImportedTree) -> np.ndarray:
     length = tree.length.copy()
     absent = np.flatnonzero(np.isnan(length[:-1]))
-    advice = "pass --unit-lengths (unit_lengths=True in Python) to give every branch the length 1"
+    advice = (
+        "pass --unit-lengths (treeselect.read's unit_lengths) to give every branch the length 1"
+    )
     if not np.nan_to_num(length[:-1]).any():
         raise InputError(f"the tree has no branch lengths, or only zeros; {advice}")
     if len(absent):
@@ -135,12 +137,6 @@ def _names(labels: list[str], num_tips: int, labels_are_names: bool) -> list[str
     names = tips + internal
     if dropped := names.count("") - num_empty:
         note(f"{dropped:,} internal label(s) are support values or repeated, and so not names")
-    # A node with no name is called n<id>, which the file may have given to another.
-    for node_id in range(len(names)) if num_empty or dropped else ():
-        if not names[node_id] and (name := f"n{node_id}") in used:
-            while name in used:
-                name += "_"
-            names[node_id] = name
     return names
 
 

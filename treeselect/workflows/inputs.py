@@ -68,7 +68,7 @@ def select(
     """
     data = read(source)
     names = pd.Index(names_of(data))
-    table = formats.read_metadata(metadata)
+    table = whole = formats.read_metadata(metadata, names=names.tolist())
     if (unknown := ~names.isin(table.index) & ~names.isin(keep)).any():
         if unknown.sum() == len(names.difference(keep)):
             raise InputError(f"the metadata have none of the samples, such as {names[0]!r}")
@@ -77,8 +77,9 @@ def select(
     for column, values in (where or {}).items():
         wanted = [values] if isinstance(values, str) or np.isscalar(values) else values
         table = table[columns_of(table, [column])[column].astype(str).isin([*map(str, wanted)])]
-    if len(table) and (since is not None or until is not None):
-        table = table[table.index.isin(_between(formats.read_dates(table), since, until))]
+    if since is not None or until is not None:
+        dates = formats.read_dates(whole)  # Any row may be the one that says days come first.
+        table = table.loc[_between(dates[dates.index.isin(table.index)], since, until)]
     chosen = names.isin(table.index)
     if chosen.sum() < 2:
         raise InputError(f"the selection leaves {chosen.sum()} of the {len(names):,} samples")

@@ -48,12 +48,14 @@ class Subject:
     ) -> None:
         self.data = read(source)
         self.outgroup, self.correction = outgroup, correction
-        self._given_dates = None if dates is None else formats.read_dates(dates)["date"]
         with blaming(source):
             self._all_names = names_of(self.data)
             self._ingroup = np.arange(len(self._all_names))
             if outgroup is not None:
                 self._ingroup = np.delete(self._ingroup, self._outgroup_index)
+        self._given_dates = None
+        if dates is not None:
+            self._given_dates = formats.read_dates(dates, names=self._all_names)["date"]
         self.names = [self._all_names[genome] for genome in self._ingroup.tolist()]
         if correction is not None and not isinstance(self.data, Alignment):
             raise InputError("a correction of distances applies to sequences, not to a tree")

@@ -112,7 +112,7 @@ def draw(results, path):
 
 def main():
     flags, checks = parser(__doc__).parse_args(), Checks()
-    replicates = 60 if flags.quick else 2000
+    replicates = 100 if flags.quick else 2000
     constant = msprimes(2 * replicates, flags.seed, msprime.Demography.isolated_model([SIZE]))
     results = {
         "individuals": ours(replicates, flags.seed),

@@ -15,9 +15,10 @@ GENERATIONS, SAMPLES = 1500, 100
 def accuracy(rate, seed):
     ts, fitness = genomes(evolve(MODEL, GENERATIONS, seed, rate))
     chosen = np.random.default_rng(seed).choice(ts.num_samples, SAMPLES, replace=False)
+    demography = msprime.Demography.from_tree_sequence(ts, initial_size=MODEL.population_size)
     ts = msprime.sim_ancestry(  # neutrally, for the few stretches that have no root yet
         initial_state=ts.simplify(chosen, keep_input_roots=True),
-        population_size=MODEL.population_size,
+        demography=demography,
         ploidy=1,
         random_seed=seed,
     )
