@@ -39,7 +39,7 @@ def curves(
         )
     groups = table.groupby(by, sort=False, dropna=False) if by else [((), table)]
     with style.drawing(ax) as ax:
-        for number, (key, rows) in enumerate(groups):
+        for number, (key, rows) in enumerate(groups, len(ax.lines)):
             rows, look = rows.sort_values(x), _look(number, len(rows))
             ax.plot(rows[x], rows[y], label=style.plain(", ".join(map(str, key))), **look)
             if error is not None:
@@ -49,8 +49,10 @@ def curves(
                 low, high = rows[y] - rows[band], rows[y] + rows[band]
                 ax.fill_between(rows[x], low, high, color=look["color"], alpha=0.15, linewidth=0)
         if by:
+            # Left to itself, a legend drops the labels that begin with an underscore.
+            named = [line for line in ax.lines if not str(line.get_label()).startswith("_child")]
             title = style.plain(", ".join(map(str, by)))
-            ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines], title=title)
+            ax.legend(named, [str(line.get_label()) for line in named], title=title)
         ax.set(xlabel=style.plain(x), ylabel=style.plain(y))
     return style.figure_of(ax)
 
