@@ -22,7 +22,7 @@ def command(
         float | None,
         Option(help="Years after the latest sample. The default follows from the dates."),
     ] = None,
-    outgroup: Annotated[str | None, Option(metavar="NAME", help="A genome to leave out.")] = None,
+    outgroup: options.Outgroup = None,
     metadata: options.Metadata = None,
     since: options.Since = None,
     until: options.Until = None,

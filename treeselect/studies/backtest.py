@@ -7,7 +7,13 @@ from typing import Any
 import pandas as pd
 
 from treeselect.core import notes, seeds
-from treeselect.core.errors import InputError, check_choice, check_integer, check_number
+from treeselect.core.errors import (
+    InputError,
+    check_choice,
+    check_integer,
+    check_number,
+    check_positive,
+)
 from treeselect.studies.backtest_seasons import FUTURE, PAST, Calendar, Window
 from treeselect.studies.backtest_trial import Scorer, Trial
 from treeselect.workflows.forecast import forecast_of
@@ -64,7 +70,7 @@ def backtest(
     calendar = Calendar(period, past, future, first_season, last_season, min_genomes, vague_dates)
     trial = Trial(
         methods={name: scorer(name, calendar.horizon) for name in _checked(methods)},
-        fraction=check_number("fraction", fraction, 0, 1),
+        fraction=check_number("fraction", check_positive("fraction", fraction), 0, 1),
         max_genomes=check_integer("max_genomes", max_genomes, 3),
         draws=check_integer("draws", draws, 1),
         seed=seeds.resolve_seed(random_seed),

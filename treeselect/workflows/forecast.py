@@ -21,13 +21,17 @@ from treeselect.ranking.forecast import (
     weighted_consensus,
 )
 from treeselect.workflows.inputs import blaming
+from treeselect.workflows.methods import Method, sample_scores
 from treeselect.workflows.rank import _ranked
 from treeselect.workflows.sampling_times import SamplingTimes, dated_subject
 from treeselect.workflows.subject import Subject
 
 # Undated genomes get no weight, so the dated must be half of all, or at least so many.
 _ENOUGH_DATES = 30
-_FEW_GENOMES = 3
+# The sizes of sample that the calibrated method learnt from.
+_CALIBRATED_SIZES = range(30, 5001)
+# Per standard deviation of fitness. In simulations 1 gains no more, and loses in some regimes.
+_FITNESS_WEIGHT = 0.5
 
 
 def forecast(
@@ -39,10 +43,10 @@ def forecast(
     or along the branches of a tree that has no sequences.
 
     - `dates`: {name: date} or a metadata file; some may be vague or missing. A tree sequence
-      has the times of its samples. With no dates the ranking is that of the consensus.
+      has the times of its samples. With no dates the shape of the tree stands in for them.
     - `horizon`: how long after the latest sample, in years or in a tree sequence's units. The
       default is about as long as the sampling went on, or the population's turnover if shorter.
-    - `outgroup`: a genome to leave out.
+    - `outgroup`: the genome that roots the tree, and is left out.
 
     `attrs["consensus"]` is the predicted consensus sequence, or None without sequences, and
     `attrs["notes"]` has what was assumed on the way.
@@ -80,7 +84,12 @@ def forecast_of(subject: Subject, times: SamplingTimes, horizon: float | None) -
     if horizon is not None:
         horizon = check_number("horizon", horizon, 0)
     usable, mean_to = _distances(subject)
-    future = _projection(times.take(usable), mean_to, horizon)
+    times = times.take(usable)
+    if obstacle := _why_dates_are_no_use(times.best_guess):
+        notes.note(f"{obstacle}, so there is no clock, and distances leave out future mutations")
+        future = _by_fitness(subject, usable, horizon)
+    else:
+        future = _by_dates(times, mean_to, horizon)
     score, weights = np.full(len(usable), np.nan), np.zeros(len(usable))
     score[usable], weights[usable] = -mean_to(future.weights) - future.new_distance, future.weights
     return Forecast(subject, score, weights)
@@ -102,30 +111,38 @@ def _distances(subject: Subject) -> tuple[np.ndarray, MeanDistance]:
     return subject.placed, partial(mean_path_to, subject.tree)
 
 
-def _projection(times: SamplingTimes, mean_to: MeanDistance, horizon: float | None) -> Projection:
+def _by_fitness(subject: Subject, usable: np.ndarray, horizon: float | None) -> Projection:
+    """With no time to go by, the tree says which genomes are likely to leave more offspring."""
+    data, count = subject.data, int(usable.sum())
+    has_one_tree = isinstance(data, Alignment) or (data.num_trees == data.first().num_roots == 1)
+    if horizon == 0 or not has_one_tree or count not in _CALIBRATED_SIZES:
+        notes.note("all genomes have equal weight, so the ranking is that of the consensus")
+        return Projection(np.full(count, 1 / count))
+    notes.note("weighted the genomes by their calibrated fitness, from the shape of the tree")
+    with notes.silenced():
+        fitness = sample_scores(subject, Method("calibrated"))["score"].to_numpy()[usable]
+    weights = np.exp(_FITNESS_WEIGHT * np.nan_to_num(fitness))
+    return Projection(weights / weights.sum())
+
+
+def _by_dates(times: SamplingTimes, mean_to: MeanDistance, horizon: float | None) -> Projection:
     dates = times.best_guess
-    known = dates[~np.isnan(dates)]
-    if obstacle := _why_dates_are_no_use(known, len(dates)):
-        notes.note(
-            f"{obstacle}, so the forecast is today's consensus at any horizon, and its distances "
-            "leave out the mutations yet to come"
-        )
-        return Projection(np.full(len(dates), 1 / len(dates)))
     if vague := np.count_nonzero(times.latest > times.earliest):
         notes.note(f"took the middle of what each of {vague:,} vague date(s) can mean")
     future = project(dates, mean_to, horizon)
     effective = 1 / (future.weights @ future.weights)
     notes.note(
-        f"forecast for {future.horizon:.3g} {times.units} after the latest sample, by when new "
+        f"forecast for {future.horizon:,.5g} {times.units} after the latest sample, by when new "
         f"mutations add {future.new_distance:.3g} to each distance; the weights amount to "
         f"{effective:,.0f} of the {len(dates):,} genomes"
     )
-    if effective < _FEW_GENOMES < len(known) / _FEW_GENOMES:
-        notes.warn("the forecast rests on very few genomes, much later than the rest; check dates")
+    if future.weights.max() > 0.5 and np.count_nonzero(future.weights) >= 10:
+        notes.warn("the forecast rests mostly on one late genome; check its date and its sequence")
     return future
 
 
-def _why_dates_are_no_use(known: np.ndarray, num_genomes: int) -> str | None:
+def _why_dates_are_no_use(dates: np.ndarray) -> str | None:
+    known, num_genomes = dates[~np.isnan(dates)], len(dates)
     if len(known) == 0:
         return "there are no dates"
     if len(known) < min(num_genomes / 2, _ENOUGH_DATES):

@@ -34,6 +34,10 @@ def by_strength(strength, horizon):
     return by_weights(lambda dates, mean_to: project(dates, mean_to, horizon, strength).weights)
 
 
+def without_dates(genomes, _):
+    return treeselect.forecast(genomes.alignment).sort_values("node")["score"].to_numpy()
+
+
 def left_out(scores):
     """Each season's score under the column that is best in all the other seasons."""
     chosen = (scores.sum() - scores).idxmin(axis=1)
@@ -71,7 +75,8 @@ def main():
         scores = trial.run(genomes, times, calendar(shift).seasons(times))
         return scores.set_index("season")[list(scorers)]
 
-    scores = run(methods | settings, 0, draws)
+    undated = {"forecast, no dates": without_dates}
+    scores = run(methods | undated | settings, 0, draws)
     scores["strength left out"], chosen = left_out(scores.filter(like="strength"))
     scores["any left out"] = left_out(scores[list(settings)])[0]
     print(scores[list(METHODS)].round(2), summarised(scores).round(3).to_string(), sep="\n\n")
