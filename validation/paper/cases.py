@@ -40,6 +40,7 @@ def _purifying(mu, s):
 GRID = {(mu, s): Case("ranking", model(mu, s), extras=("clones",)) for s in EFFECTS for mu in RATES}
 AHEAD = {mu: replace(GRID[mu, 2e-3], extras=("clones", "future", "times")) for mu in RATES[1:]}
 GRID |= {(mu, 2e-3): case for mu, case in AHEAD.items()}
+NEAR_FUTURE = Case("ranking", model(), extras=("future", "soon"), per_run=20)
 SIZES = {n: Case("ranking", model(5e-3), n, ("fittest",)) for n in (30, 50, 100, 200, 500)}
 FEW_NEUTRAL = Case("ranking", model(5e-3, neutral_rate=5e-3), extras=("times",))
 PURIFYING = {s: _purifying(5e-3, s) for s in (5e-4, 1e-3, 2e-3)}
@@ -80,4 +81,5 @@ _GROUPS = (
     *(GRID, SHAPES, ANCESTRY, WHOLE_ANCESTRY, SNAPSHOTS, RECONSTRUCTIONS),
     *(SIZES, PURIFYING, SWEEPS, OPEN),
 )
-ALL = [NEUTRAL, FEW_NEUTRAL, PURIFYING_FAILURE, *(c for group in _GROUPS for c in group.values())]
+ALL = [NEUTRAL, FEW_NEUTRAL, NEAR_FUTURE, PURIFYING_FAILURE]
+ALL += [case for group in _GROUPS for case in group.values()]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from validation.paper import cases, quantities
-from validation.paper.measures import PAST, SIGMA_EDGES, T2_EDGES
+from validation.paper.measures import PAST, SIGMA_EDGES, SOON, T2_EDGES
 from validation.paper.quantities import ONE_GENOME
 from validation.paper.scores import X_STARS
 from validation.paper.tables import shown
@@ -39,8 +39,8 @@ def _populations(records):
     holds = min(values)[0] < 1e-3 and 0.1 / 3 < max(values)[0] < 0.3
     yield Claim("9A", "Y runs from below 0.001 to about 0.1 (μ > 0.0001)", _span(values), holds)
     values = [r.mean(r["participation"]) for r in rare]
-    holds = min(values)[0] <= 0.4 <= max(values)[0]
-    yield Claim("9A", "Y is about 0.4 at μ = 0.0001", _span(values), holds)
+    holds = any(round(value, 1) == 0.4 for value, _ in values)
+    yield Claim("9A", "Y is about 0.4 at μ = 0.0001 (s is not given)", _span(values), holds)
     values = [quantities.relative_speed(r) for r in grid]
     text = "The speed is 0.01 to 0.25 of that of sweeps"
     yield Claim("9B", text, _span(values), _about(values, 0.01, 0.25))
@@ -128,9 +128,9 @@ def _descendants(records):
     light, heavy = descendants(15, [1, 2], "mean"), descendants(15, [16], "mean")
     ours = f"f / σ = {shown(light)} for w = 1, {shown(heavy)} for w > 15"
     yield Claim("4C", "Heavier ancestors have fitter descendants", ours, _exceeds(heavy, light))
-    light, spread = descendants(40, [1, 2], "mean"), descendants(40, [70], "sd")
+    light, spread = descendants(40, [1, 2], "mean"), descendants(40, [55], "sd")
     text = "Late on, light lineages are unfit, and the heaviest have a spread near σ"
-    ours = f"f / σ = {shown(light)} for w = 1; spread / σ = {shown(spread)} for w ≥ 70"
+    ours = f"f / σ = {shown(light)} for w = 1; spread / σ = {shown(spread)} for w ≥ 55"
     yield Claim("4C, 18", text, ours, _exceeds((0, 0), light) and abs(spread[0] - 1) < 0.25)
     value = r.statistic(_time_of_fit_pairs)
     ours = f"t₂ / T₂ = {shown(value)} if both have f > 0.75 σ"
@@ -146,17 +146,18 @@ def _ranking(records):
     text = "P20 is above 0.7: a false discovery rate of 0.1 to 0.3"
     ours = f"{_span(values)}; above 0.7 in {above} of {len(values)} sets"
     yield Claim("6F", text, ours, above == len(values))
-    ahead = [records(case) for case in cases.AHEAD.values()]
-    for figure, name, ratio in (("6C", "distance", "d / Δ"), ("6D", "future_distance", "d' / Δ'")):
-        values = [
-            r.mean(quantities.picked(r["fps"], quantities.relative(r, name), ONE_GENOME))
-            for r in ahead
-        ]
-        text = f"{ratio} of the first by rank is close to 1 (here: under 1.25)"
-        yield Claim(figure, text, _span(values), max(values)[0] < 1.25)
-    values = [r.mean(r["num_ancestors"]) for r in ahead]
+    ahead, near = [records(case) for case in cases.AHEAD.values()], records(cases.NEAR_FUTURE)
+    values = [_of_the_first(r, "distance") for r in ahead]
+    text = "d / Δ of the first by rank is close to 1 (here: under 1.25)"
+    yield Claim("6C", text, _span(values), max(values)[0] < 1.25)
+    *values, soon = (_of_the_first(r, "future_distance") for r in (*ahead, near))
+    text = "d' / Δ' of the first by rank is close to 1 (here: under 1.25)"
+    ours = f"T₂ ahead: {_span(values)}; {SOON:,} generations ahead: {shown(soon)}"
+    yield Claim("6D", text, ours, max(values)[0] < 1.25)
+    *values, soon = (r.mean(r["num_ancestors"]) for r in (*ahead, near))
     text = "Fewer than 100 genomes have descendants a turnover time later"
-    yield Claim("6D", text, _span(values), max(values)[0] < 100)
+    ours = f"T₂ ahead: {_span(values)}; {SOON:,} generations ahead: {shown(soon)}"
+    yield Claim("6D", text, ours, max(values)[0] < 100)
     within = (np.array(X_STARS) >= 0.4) & (np.array(X_STARS) <= 1)
     values = [
         r.statistic(lambda part: np.ptp(quantities.top_by_x_star(part, 50)[within, 0]))
@@ -188,12 +189,14 @@ def _limits(records):
     )
     ours = f"Spearman {shown(weak)} at μ / s = 0.5, {shown(good)} at 5"
     yield Claim("23", "It fails when μ / s is small", ours, weak[0] < good[0] / 2)
-    weak, good = (
-        quantities.future_correlation(records(c)) for c in (cases.SWEEPS[1e-5], cases.AHEAD[1e-3])
-    )
-    ours = f"{shown(weak)} at N μ = 0.16, {shown(good)} at 64"
-    text = "The correlation of rank and d' drops for N μ < 1"
-    yield Claim("24, 25", text, ours, _exceeds(good, weak))
+    sets = [records(case) for case in (*cases.SWEEPS.values(), cases.AHEAD[1e-3])]
+    values = [quantities.spearman(r) for r in sets]
+    ours = "Spearman at N μ = 0.16, 0.48, 1.6, 64: " + ", ".join(map(shown, values))
+    yield Claim("24", "It does worse among sweeps", ours, _exceeds(values[-1], values[0]))
+    values = [quantities.future_correlation(r) for r in sets]
+    ours = "at N μ = 0.16, 0.48, 1.6, 64: " + ", ".join(map(shown, values))
+    holds = all(_exceeds(above, below) for above in values[2:] for below in values[:2])
+    yield Claim("25", "The correlation of rank and d' drops for N μ < 1", ours, holds)
 
 
 def early_pairs(records):
@@ -211,6 +214,11 @@ def late_rate(records):
 def spectrum_slope(records):
     lengths = records["spectrum"].mean(axis=0)[1:11]
     return np.polyfit(np.log(np.arange(1, 11)), np.log(lengths), 1)[0]
+
+
+def _of_the_first(records, distance):
+    relative = quantities.relative(records, distance)
+    return records.mean(quantities.picked(records["fps"], relative, ONE_GENOME))
 
 
 def _upturn(records):

@@ -15,7 +15,9 @@ _DEFAULT = (1e-3, 2e-3)
 
 
 def weight_and_fitness(records):
-    figure, (past, weights, pairs, early, late, key) = page(2, 3, 2.4)
+    figure, (past, weights, key, early, late, pairs) = page(2, 3, 2.4)
+    for ax, letter in ((early, "C"), (late, "C"), (pairs, "D"), (key, "")):  # as in the paper
+        ax.set_title(letter, fontweight="bold")
     whole = records(cases.WHOLE_ANCESTRY[2e-3])
     counts, sigma = whole["histogram"].sum(axis=0), whole["sigma"].mean()
     tables = {
@@ -38,9 +40,8 @@ def weight_and_fitness(records):
     sets = [records(cases.SHAPES[mu, 2e-3]) for mu in (1e-3, 1e-2)]
     for ax, share in zip((early, late), WEIGHT_SHARES, strict=True):
         _draw_descendants(ax, sets, share, "mean", band="sd", ylabel="Descendants' f / σ")
-    key.set_title("", loc="left")
     key.axis("off")
-    for ax, name, place in ((past, "In A", "upper left"), (early, "In D and E", "lower left")):
+    for ax, name, place in ((past, "In A", "upper left"), (early, "In C", "lower left")):
         key.add_artist(key.legend(*ax.get_legend_handles_labels(), title=name, loc=place))
     for ax in (past, early, late):
         ax.get_legend().remove()
@@ -76,12 +77,14 @@ def ancestor_slope(records):
         (whole_slopes, cases.WHOLE_ANCESTRY, "Whole population"),
         (slopes, cases.ANCESTRY, "n = 100"),
     ):
-        tables = {
-            r.label: {"x": np.array(PAST[1:]) * r["sigma"].mean(), "y": quantities.slopes(r)[1:]}
-            for r in map(records, group.values())
-        }
+        tables = {}
+        for r in map(records, group.values()):
+            times = np.array(PAST) * r["sigma"].mean()
+            # Before that the ancestors' mean fitness is near 0, and its logarithm is noise.
+            late = times > 0.4
+            tables[r.label] = {"x": times[late], "y": quantities.slopes(r)[late]}
         draw(ax, tables, "x", "y", xlabel="Time t σ", ylabel="Slope m(t)", yscale="log")
-        ax.set(xlim=(0, 6), ylim=(0.01, 20))
+        ax.set(xlim=(0, 6), ylim=(0.02, 5))
         title(ax, name)
     return figure
 
@@ -102,7 +105,7 @@ def _draw_descendants(ax, sets, share, column, **settings):
         for r in sets
     }
     draw(ax, tables, "weight", column, xlabel="Ancestor's weight w", **settings)
-    title(ax, f"when one w first exceeds {share}")
+    title(ax, f"first w > {share}")
 
 
 def _density(counts):

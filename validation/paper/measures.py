@@ -18,6 +18,7 @@ T2_EDGES = np.linspace(0, 4, 41)
 SIGMA_EDGES = np.linspace(-6.25, 8.25, 30)
 PAST = (0, 25, 50, 100, 200, 350, 500, 750, 1000, 1500, 2000)
 WEIGHT_SHARES = (15, 40)
+SOON = 1000  # generations: by then somewhat fewer than the paper's 100 ancestors are left
 
 
 def ranking(case, seed):
@@ -26,6 +27,8 @@ def ranking(case, seed):
         ahead = "future" in case.extras
         if ahead and records:  # T2 as far as it is known, which saves a sample to estimate it.
             ahead = max(1, round(np.mean([record["t2"] for record in records])))
+        if "soon" in case.extras:
+            ahead = SOON
         ts = rooted_sample(population, case.samples, look_ahead=ahead)
         records.append(_ranking(ts, case.extras))
         if "fittest" in case.extras:

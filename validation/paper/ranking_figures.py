@@ -39,10 +39,8 @@ def performance(records):
     _draw_profiles(axes[0], axes[1], dict(list(sets.items())[:2]))
     tables = {label: quantities.by_rank(r) for label, r in sets.items()}
     draw(axes[2], tables, "rank", "distance", xlabel="Rank", ylabel="d / Δ, to the fittest 10%")
-    label = "d' / Δ', to the future's ancestors"
+    label = "d' / Δ', to the future"
     draw(axes[3], tables, "rank", "future_distance", xlabel="Rank", ylabel=label, legend=False)
-    for ax in axes[2:4]:
-        ax.set_ylim(bottom=1)
     draw_grid(axes[4], records, partial(quantities.top, percent=50), ylabel=_in_top(50))
     axes[4].set_ylim(0.5, 1)
     measure = partial(quantities.top, percent=20)

@@ -3,9 +3,13 @@
 Runs are cached, so a second call resumes or only redraws. Delete the cache when the code changes.
 """
 
+import re
 import time
+import warnings
+from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 import treeselect
 from treeselect.core import notes, seeds
@@ -55,7 +59,7 @@ FIGURES = {
     24: ranking_figures.sweep_failure,
     25: ranking_figures.future_correlation,
 }
-QUICK_FIGURES = (4, 6)
+QUICK_FIGURES = (6,)
 
 # The beginnings of the claims that docs/paper.md reports as not holding.
 KNOWN_TO_FAIL = ("P20 is above 0.7",)
@@ -66,7 +70,10 @@ def main():
     flags.add_argument("--samples", type=int, default=1000, help="for each set; the paper has 8000")
     flags.add_argument("--workers", type=int, default=num_cores())
     flags.add_argument("--scheduler", help="the address of a Dask scheduler")
+    flags.add_argument("--docs", action="store_true", help="update docs/paper.md and its figures")
     arguments = flags.parse_args()
+    if arguments.quick:  # So few samples leave many a ratio undefined.
+        warnings.simplefilter("ignore", RuntimeWarning)
     folder = arguments.output / ("paper-quick" if arguments.quick else "paper")
     num_runs = 2 if arguments.quick else max(2, -(-arguments.samples // 100))
     cache = Cache(folder / "cache", arguments.seed, num_runs, arguments.quick)
@@ -78,10 +85,11 @@ def main():
     start = time.process_time()
     draw_figures(cache.records, folder, QUICK_FIGURES if arguments.quick else FIGURES)
     judged = list(claims.claims(cache.records))
-    write_tables(cache.records, judged, folder / "tables.md")
-    simulating = sum(cache.records(case)["seconds"].sum() for case in cases.ALL)
-    drawing = time.process_time() - start
-    print(f"CPU: {simulating / 60:.1f} min of runs, {drawing:.0f} s for what is now in {folder}")
+    named_tables = all_tables(cache.records, judged)
+    write_text(folder / "tables.md", "\n".join(named_tables.values()))
+    if arguments.docs and not arguments.quick:
+        update_docs(named_tables, folder)
+    print(f"{named_tables['size']}Filling {folder} took {time.process_time() - start:.0f} s more.")
 
     check_better_than_chance(checks, cache.records)
     if not arguments.quick:
@@ -93,21 +101,42 @@ def main():
     checks.finish()
 
 
-def draw_figures(records, folder, numbers):
-    for number in numbers:
-        with style.styled(), replacing(folder / f"figure-{number:02}.png") as draft:
-            FIGURES[number](records).savefig(draft)
+def draw_figures(records, folder, saved):
+    """All are built. Rendering takes most of the time, so `--quick` saves only some."""
+    for number, build in FIGURES.items():
+        with style.styled():
+            figure = build(records)
+            if number in saved:
+                with replacing(folder / f"figure-{number:02}.png") as draft:
+                    figure.savefig(draft)
 
 
-def write_tables(records, judged, path):
+def all_tables(records, judged):
     rows = [(*claim[:3], "yes" if claim.holds else "**no**") for claim in judged]
-    parts = [tables.markdown(["Figure", "The paper", "Here", "Holds"], rows)]
-    parts += [
-        table(records)
-        for table in (tables.accuracy, tables.search_for_the_cause, tables.open_questions)
-    ]
+    others = (tables.size, tables.accuracy, tables.search_for_the_cause, tables.open_questions)
+    return {
+        "claims": tables.markdown(["Figure", "The paper", "Here", "Holds"], rows),
+        **{table.__name__: table(records) for table in others},
+    }
+
+
+def update_docs(named_tables, folder):
+    """Replace the tables between their marks in the page, and the figures that it shows."""
+    page = Path("docs/paper.md")
+    text = page.read_text(encoding="utf-8")
+    for name, table in named_tables.items():
+        before, rest = text.split(start := f"<!-- {name} -->\n")
+        text = f"{before}{start}\n{table}\n{rest[rest.index('<!-- end -->') :]}"
+    write_text(page, text)
+    for number in re.findall(r"images/paper-(\d+)\.png", text):
+        with replacing(page.parent / "images" / f"paper-{number}.png") as draft:
+            picture = Image.open(folder / f"figure-{number}.png").convert("RGB")
+            picture.quantize(128, Image.Quantize.FASTOCTREE).save(draft, optimize=True)
+
+
+def write_text(path, text):
     with replacing(path) as draft:
-        draft.write_text("\n".join(parts), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
 
 
 def check_shortcuts(checks, seed):

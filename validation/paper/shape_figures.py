@@ -26,6 +26,7 @@ def populations_and_trees(records):
         plots.tree(ts, treeselect.fitness(ts) / sigma if sigma else None, label="f / σ", ax=bottom)
         for name in list(bottom.texts):
             name.remove()
+        bottom.set_xlabel("Generations ago")
     axes[2].set(xlim=(-4, 4), xticks=[0], xlabel="Fitness f")
     return figure
 
@@ -46,15 +47,7 @@ def distortion(records):
     draw(times, density, "x", "y", xlabel="Pairwise coalescence time / T₂", ylabel="Density")
     _theory(times, _T2_CENTRES, kingman.pairwise_times(_T2_CENTRES), "Kingman")
     edges = np.array([1, 2, 4, 8, 16, 30, 50, 71, 85, 93, 97, 99, 100])
-    chance = {
-        r.label: {
-            "x": (edges[1:] + edges[:-1] - 1) / 2,
-            "y": np.add.reduceat(r["last_two"].sum(axis=0), edges[:-1])
-            / np.diff(edges)
-            / r["last_two"].sum(),
-        }
-        for r in sets
-    }
+    chance = {r.label: _binned(r["last_two"].sum(axis=0), edges) for r in sets}
     labels = {"xlabel": "Weight w of one of the last two lineages", "ylabel": "Probability"}
     draw(weights, chance, "x", "y", yscale="log", **labels)
     _theory(weights, np.arange(1, 100), kingman.weights(100, lineages=2)[1:100], "Kingman")
@@ -118,10 +111,8 @@ def lineages(records):
 def spectrum(records):
     figure, (ax,) = page(1, 1, 3.2, 5.4)
     weight = np.arange(1, 100)
-    tables = {
-        r.label: {"x": weight, "y": r["spectrum"].sum(axis=0)[1:100] / r["spectrum"].sum()}
-        for r in _with_neutral(records)
-    }
+    edges = np.array([*range(1, 10), 10, 12, 15, 20, 26, 33, 42, 52, 62, 72, 82, 90, 96, 100])
+    tables = {r.label: _binned(r["spectrum"].sum(axis=0), edges) for r in _with_neutral(records)}
     labels = {"xlabel": "Carriers w among 100 genomes", "ylabel": "Share of neutral polymorphisms"}
     draw(ax, tables, "x", "y", xscale="log", yscale="log", **labels)
     _theory(ax, weight, 1 / weight / np.sum(1 / weight), "1 / w")
@@ -158,14 +149,13 @@ def lineage_envelopes(records):
 def _envelopes(records, name):
     figure, axes = page(2, 3)
     *selected, neutral = sets = _with_neutral(records)
-    scale = {"yscale": "symlog", "ylim": (0, 220)}
     for n, means, bounds in zip(SAMPLE_SIZES, axes, axes[3:], strict=False):
-        _draw_means(means, sets, f"{name}_{n}", ylabel=f"Mean number of {name}", **scale)
+        _draw_means(means, sets, f"{name}_{n}", ylabel=f"Mean number of {name}")
         curves = {r.label: quantities.envelope(r, f"{name}_{n}")[0] for r in selected}
         curves[neutral.label] = quantities.envelope(neutral, f"{name}_{n}")[1]
         tables = {label: {"x": TO_ROOT, "y": curve} for label, curve in curves.items()}
         label = "95% bound: lower,\nand upper for neutral"
-        draw(bounds, tables, "x", "y", xlabel=_TO_ROOT, ylabel=label, **scale)
+        draw(bounds, tables, "x", "y", xlabel=_TO_ROOT, ylabel=label, xlim=(0, 0.4))
         title(means, f"n = {n}")
         title(bounds, f"n = {n}")
     shared_legend(figure, axes[0])
@@ -174,6 +164,12 @@ def _envelopes(records, name):
 
 def _with_neutral(records):
     return [records(case) for case in (*cases.SHAPES.values(), cases.NEUTRAL)]
+
+
+def _binned(counts, edges):
+    """The share of one weight, averaged over those from each edge up to the next."""
+    shares = np.add.reduceat(counts, edges)[:-1] / np.diff(edges) / counts.sum()
+    return {"x": (edges[1:] + edges[:-1] - 1) / 2, "y": shares}
 
 
 def _draw_means(ax, sets, name, **settings):

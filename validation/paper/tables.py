@@ -26,6 +26,16 @@ def markdown(header, rows):
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def size(records):
+    """How large the reproduction was, and what it cost."""
+    minutes = sum(records(case)["seconds"].sum() for case in cases.ALL) / 60
+    runs = records(cases.NEUTRAL)
+    return (
+        f"These results have {len(runs.run):,} samples, from {len(runs.runs)} independent runs, "
+        f"for each of the paper's parameter sets. The runs took {minutes:.0f} minutes of CPU time.\n"
+    )
+
+
 def accuracy(records):
     sets = {(f"{mu:g}", f"{s:g}"): records(case) for (mu, s), case in cases.GRID.items()}
     return _accuracy(["μ", "s"], sets)
