@@ -26,8 +26,8 @@ _ABOUT = {
         "the other methods have to beat."
     ),
     "calibrated": (
-        "Calibrated is the expected fitness in standard deviations, with an interval from low to "
-        "high, by a model that was fitted to simulations."
+        "Calibrated is the expected fitness in standard deviations, with a 90% interval from low "
+        "to high, by a model that was fitted to simulations."
     ),
 }
 _ROOTS = {

@@ -51,6 +51,11 @@ function write(pen, text, x, y, align = "center", colour = QUIET) {
   pen.fillText(text, x, y);
 }
 
+function shortened(pen, text, room) {
+  const { width } = pen.measureText(text);
+  return width <= room ? text : `${text.slice(0, (text.length * room) / width - 3)}…`;
+}
+
 function drawLine(pen, points, colour, lineWidth, dashes = []) {
   Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" });
   pen.setLineDash(dashes);

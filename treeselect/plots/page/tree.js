@@ -98,14 +98,8 @@ function setUpTree() {
       drawDot(pen, left, level, radius, scale.colour(scale.values[genome]));
       if (!isNamed) continue;
       const lift = cladeSize[samples[genome]] > 1 ? 8 : 0; // clear of the branches that go on
-      write(
-        pen,
-        data.names[genome],
-        left + 10,
-        level - lift,
-        "left",
-        genome === state.selected ? CHOSEN : INK,
-      );
+      const name = shortened(pen, data.names[genome], canvas.clientWidth - left - 14);
+      write(pen, name, left + 10, level - lift, "left", genome === state.selected ? CHOSEN : INK);
     }
   }
 
