@@ -4,7 +4,7 @@ Fitness is in units of sigma, the root mean square of the populations' `fitness_
 """
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from treeselect.core.tree import TreeArrays
 from treeselect.evaluation.accuracy import with_truth
 from treeselect.evaluation.truth import ancestors
 
-Simulations = tskit.TreeSequence | Iterable[tskit.TreeSequence]
+Simulations: TypeAlias = tskit.TreeSequence | Iterable[tskit.TreeSequence]
 
 BIN_WIDTH = 0.5
 MIN_ANCESTORS = 10

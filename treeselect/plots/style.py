@@ -11,6 +11,7 @@ from typing import Any, cast
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from treeselect.core.errors import InputError
 
@@ -23,7 +24,7 @@ COLOUR_MAP = "viridis"
 PAGE_WIDTH = 7.2  # inches
 
 SETTINGS: dict[Any, Any] = {
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",

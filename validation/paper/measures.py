@@ -9,6 +9,7 @@ from treeselect.core import metadata
 from treeselect.core.tree import TreeArrays
 from treeselect.evaluation import profiles
 from treeselect.simulation import running, tables
+from treeselect.simulation.engine import probe
 from treeselect.studies.replicates import populations, rooted_sample
 from validation.paper.scores import score_sample
 
@@ -59,7 +60,7 @@ def ancestry(case, seed):
     rng, records, example = np.random.default_rng(seed), [], None
     for population in _populations(case, seed):
         engine = population._engine
-        genealogy = running.probe(engine, 10**9 if case.samples == "all" else case.samples, rng)
+        genealogy = probe(engine, 10**9 if case.samples == "all" else case.samples, rng)
         sigma = running.summary(engine)["fitness_sd"]
         past = list(ancestors_of(genealogy, PAST))
         example = example or past[PAST.index(100)]

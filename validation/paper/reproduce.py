@@ -17,7 +17,7 @@ from treeselect.core.files import replacing
 from treeselect.core.threads import num_cores
 from treeselect.plots import style
 from treeselect.shape import kingman
-from treeselect.simulation import running
+from treeselect.simulation.engine import probe
 from treeselect.simulation.tables import finished_tables, samples_first
 from validation.checks import Checks, parser
 from validation.paper import (
@@ -149,7 +149,7 @@ def check_shortcuts(checks, seed):
     checks.that("the selected mutations are found", (measures.is_selected(ts) == selected).all())
 
     rng = seeds.stream(seed)
-    genealogy = samples_first(running.probe(population._engine, 200, rng))
+    genealogy = samples_first(probe(population._engine, 200, rng))
     info = {
         "mean_fitness": genealogy.mean_fitness[0],
         "past_mean_fitness": {"500": genealogy.mean_fitness[500]},

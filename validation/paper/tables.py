@@ -32,7 +32,7 @@ def size(records):
     runs = records(cases.NEUTRAL)
     return (
         f"These results have {len(runs.run):,} samples, from {len(runs.runs)} independent runs, "
-        f"for each of the paper's parameter sets. The runs took {minutes:.0f} minutes of CPU time.\n"
+        f"for each of the paper's sets. The runs took {minutes:.0f} minutes of CPU time.\n"
     )
 
 
