@@ -23,10 +23,11 @@ class Case:
         return f"μ = {self.model.mutation_rate:g}, s = {self.model.selection:g}"
 
     def shrunk(self):
-        """For `--quick`: a population 32 times smaller, unless it is small already."""
-        size = self.model.population_size
-        model = replace(self.model, population_size=size // 32 if size > 1000 else size)
-        return replace(self, model=model, per_run=min(self.per_run, 2))
+        """For `--quick`: a small population, and two small samples of it."""
+        model = replace(self.model, population_size=min(self.model.population_size, 1000))
+        model = replace(model, selection=4 * model.selection)
+        samples = self.samples if self.samples == "all" else min(self.samples, 50)
+        return replace(self, model=model, samples=samples, per_run=min(self.per_run, 2))
 
 
 def model(mu=1e-3, s=2e-3, **more):
