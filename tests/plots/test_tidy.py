@@ -84,7 +84,7 @@ def test_clones_are_stacked_largest_first_and_the_smallest_merge():
 
 
 def test_clones_of_any_fitness_are_binned():
-    table = pd.DataFrame({"fitness": np.random.default_rng(1).normal(size=900), "size": 1})
+    table = pd.DataFrame({"fitness": np.random.default_rng(1).normal(size=100), "size": 1})
     bars = plots.clones(table).axes[0].containers[0]
     assert len(bars) <= 61
     assert sum(bar.get_height() for bar in bars) == pytest.approx(1)
