@@ -1,6 +1,5 @@
 """What a report holds. How it behaves in a browser is in test_report_page.py."""
 
-import functools
 import html
 import io
 import json
@@ -23,8 +22,7 @@ NEWICK = "((a:1,b:1):2,((c:1,d:1):1,e:2):1);"
 
 @pytest.fixture(autouse=True)
 def few_replicates(monkeypatch):
-    quick = functools.partial(report_findings.neutrality_of, replicates=19)
-    monkeypatch.setattr(report_findings, "neutrality_of", quick)
+    monkeypatch.setattr(report_findings, "REPLICATES", 19)
 
 
 @pytest.fixture(scope="module")

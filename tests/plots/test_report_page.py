@@ -1,6 +1,5 @@
 """The report in headless Chromium, used as a reader would use it."""
 
-import functools
 import io
 import shutil
 
@@ -25,8 +24,7 @@ MARKUP = "</script><img src=x onerror=document.title=1><!--<script>$data&amp;"
 @pytest.fixture(scope="module", autouse=True)
 def few_replicates():
     with pytest.MonkeyPatch.context() as patch:
-        quick = functools.partial(report_findings.neutrality_of, replicates=19)
-        patch.setattr(report_findings, "neutrality_of", quick)
+        patch.setattr(report_findings, "REPLICATES", 19)
         yield
 
 

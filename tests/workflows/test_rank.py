@@ -160,3 +160,12 @@ def test_a_row_that_is_not_selected_still_says_that_days_come_first():
     assert sample_names(treeselect.select(newick("(1:1,2:1,3:1);"), table, until="2020-02")) == [
         *"12"
     ]
+
+
+def test_an_unrooted_tree_stays_unrooted_when_a_selection_drops_a_top_branch():
+    chosen = treeselect.select(
+        newick(UNROOTED),
+        pd.DataFrame({"name": [*"abcde"], "kept": ["no", *["yes"] * 4]}),
+        where={"kept": "yes"},
+    )
+    assert "the tree is unrooted" in treeselect.rank(chosen).attrs["notes"]

@@ -17,8 +17,9 @@ MAX_ALLELES = 127
 
 @dataclass(frozen=True)
 class Alignment:
-    """Genotypes at the sites that vary or lack a call; every other position is `reference`."""
+    """Genomes with no genealogy, as `read` gives them. Of its attributes, `names` is public."""
 
+    # The sites are the positions that vary or lack a call; every other one is `reference`.
     names: Sequence[str]
     genotypes: np.ndarray  # int8, sites by genomes as in tskit: an index into `alleles`, or MISSING
     alleles: Sequence[tuple[str, ...]]  # of each site

@@ -65,7 +65,11 @@ def to_tree_sequence(tree: ImportedTree, unit_lengths: bool) -> tskit.TreeSequen
         time_units = "branches"
     else:
         time_units = "years" if _is_in_years(tree, arrays) else tree.time_units
-    marked = {} if tree.rooted is None else {"rooted": tree.rooted}
+    rooted = tree.rooted
+    has_three_at_top = np.count_nonzero(tree.parent == nodes[-1]) == 3
+    if rooted is None and has_three_at_top and not arrays.is_level and time_units != "years":
+        rooted = False  # as programs that know no root write their trees
+    marked = {} if rooted is None else {"rooted": rooted}
     tables = arrays.to_tables([{}] * len(nodes), time_units, kind="imported", **marked)
     columns = tables.nodes.asdict()
     columns["metadata"], columns["metadata_offset"] = metadata.pack(_rows(tree))

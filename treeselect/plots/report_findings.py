@@ -20,6 +20,7 @@ from treeselect.workflows.subject import Subject
 
 Result = TypeVar("Result")
 
+REPLICATES = 199  # of the neutrality test: enough for a p-value of 0.005, in a second or two
 _MARKED = ("fps", "lbi")  # the methods that score ancestors, and so can tell a rise along a branch
 
 
@@ -73,7 +74,9 @@ def examine(
         attempts=attempts,
         rankings=rankings,
         markers=markers,
-        neutrality=_attempt(partial(neutrality_of, subject, random_seed=seed)),
+        neutrality=_attempt(
+            partial(neutrality_of, subject, replicates=REPLICATES, random_seed=seed)
+        ),
         truth=truth,
         fitness=fitness,
         accuracy=accuracy,

@@ -199,11 +199,7 @@ class Subject:
                 notes.note("every node has a date, so branch lengths are the years between them")
                 years = np.append(dates[:-1] - dates[tree.parent[:-1]], 0).clip(0)
                 return with_shape(ts, replace(tree, length=years), "dates", "years")
-        is_rooted = metadata.info(ts).get("rooted")
-        if is_rooted is None:
-            has_three_at_top = np.count_nonzero(tree.parent == len(tree.parent) - 1) == 3
-            is_rooted = not has_three_at_top or tree.is_level or ts.time_units == "years"
-        if is_rooted:
+        if metadata.info(ts).get("rooted", True):
             return ts
         notes.note("the tree is unrooted")
         return with_shape(ts, *rooting.root_without_outgroup(tree, self.dates))
