@@ -15,6 +15,19 @@ _NO_LENGTH = 1e-9
 # Logarithms of times level off here, also in units of T2.
 _SHORT = 0.005
 
+# What each of `Forks.tree_features` measures.
+TREE_FEATURES = (
+    "sample size",
+    "number of forks",
+    "length of the terminal branches",
+    "total length",
+    "height",
+    "imbalance",
+    "use of mutations",
+    "number of mutations",
+    "spread in the number of mutations",
+)
+
 
 class Forks(NamedTuple):
     """Forks come before their parents. Several trees can be joined into one `Forks`."""
@@ -40,17 +53,9 @@ def describe(tree: TreeArrays, mutations: np.ndarray | None = None) -> Forks:
         load = (load - load[tree.samples].mean()) / np.sqrt(tree.t2)
     sample_load, fork_load = load[tree.samples], load[forks.nodes]
     gained = (sample_load - fork_load[forks.samples]) / np.sqrt(height[forks.samples] + 0.02)
-    is_counted = float(mutations is not None)
-    tree_features = [
-        np.log(count),
-        np.log(len(height) / count),
-        np.log(height[forks.samples].mean() + _SHORT),
-        np.log(forks.length.sum() + own @ height),
-        np.log(height[-1]),
-        is_counted,
-        is_counted * np.log1p(tree.t2),
-        np.log1p(sample_load.var()),
-    ]
+    counted = (
+        [0, 0, 0] if mutations is None else [1, np.log1p(tree.t2), np.log1p(sample_load.var())]
+    )
     return Forks(
         parent=forks.parent,
         length=forks.length[:, None],
@@ -59,7 +64,7 @@ def describe(tree: TreeArrays, mutations: np.ndarray | None = None) -> Forks:
         ),
         tree=np.ones((len(own), 1)),
         share=own[:, None] / count,
-        tree_features=np.array([tree_features]),
+        tree_features=np.array([_whole(forks, height) + counted]),
         sample_fork=forks.samples,
         sample_features=np.column_stack([sample_load, gained]),
     )
@@ -83,6 +88,18 @@ def _nearest_kept(tree: TreeArrays, keep: np.ndarray) -> np.ndarray:
     """For each node, the new number of the first kept one on its way to the root."""
     number = np.where(keep, np.cumsum(keep) - 1.0, 0.0)
     return pass_down(tree.parent, number[:, None], 1.0 - keep[:, None])[:, 0].astype(np.int32)
+
+
+def _whole(forks: TreeArrays, height: np.ndarray) -> list[float]:
+    count, tip_length = len(forks.samples), height[forks.samples]
+    return [
+        np.log(count),
+        np.log(len(height) / count),
+        np.log(tip_length.mean() + _SHORT),
+        np.log(forks.length.sum() + tip_length.sum()),
+        np.log(height[-1]),
+        np.log(forks.weight.sum() / count / np.log2(count)),
+    ]
 
 
 def _shape(forks: TreeArrays, height: np.ndarray) -> list[np.ndarray]:
