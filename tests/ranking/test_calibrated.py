@@ -133,9 +133,9 @@ def test_mutations_are_ignored_if_they_vary_too_much_for_one_date():
 
 def test_mutations_on_one_side_of_the_root_are_no_sign_of_uneven_dates():
     tree = kingman(100, 2)
-    tree = replace(tree, length=100 * tree.length)
+    sides = tree.parent == len(tree.parent) - 1
+    tree = replace(tree, length=100 * tree.length + 500 * sides)
     mutations = np.random.default_rng(1).poisson(tree.length)
-    sides = np.flatnonzero(tree.parent == len(tree.parent) - 1)
     mutations[sides] = mutations[sides].sum(), 0
     assert tree.sum_down(mutations)[tree.samples].var() > 4 * tree.t2
     assert "level" not in shipped_model().estimate(tree, mutations).doubts
