@@ -5,7 +5,6 @@ They import the library inside their functions, so that `--help` does not wait f
 
 import functools
 import importlib
-import importlib.util
 import logging
 import os
 import sys
@@ -47,8 +46,6 @@ def _until_pipe_closes(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _name in _COMMANDS.split():
-    if not importlib.util.find_spec(f"treeselect.cli.{_name}"):
-        continue
     _module = importlib.import_module(f"treeselect.cli.{_name}")
     app.command(_name)(_until_pipe_closes(_module.command))
 

@@ -5,7 +5,7 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.core.errors import blaming
 
 _WINDOW = "START END"
 
@@ -48,13 +48,11 @@ def command(
     """Score each method against what came next, season by season: 0 is best, 1 is random."""
     from treeselect import formats
     from treeselect.studies.backtest import METHODS
-    from treeselect.workflows.inputs import blaming
 
     for path in filter(None, (output, seasons)):
         formats.check_output(path, "table")
-    selection = Selection(metadata, None, None, where)
-    data = selection.applied(treeselect.read(file), outgroup)
-    sampled = formats.read_dates(dates or metadata) if dates or metadata else None
+    given = Given(file, outgroup, dates, metadata, None, None, where)
+    data, sampled = given.data(), given.sampling_dates()
     with blaming(file):
         result = treeselect.backtest(
             data,

@@ -5,7 +5,7 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.cli.given import Given
 
 
 def command(
@@ -24,5 +24,5 @@ def command(
     from treeselect import formats
 
     formats.check_output(output, "data")
-    data = treeselect.read(file, tree_index=tree_index, unit_lengths=unit_lengths)
-    treeselect.write(Selection(metadata, since, until, where).applied(data, None), output)
+    given = Given(file, None, None, metadata, since, until, where, tree_index, unit_lengths)
+    treeselect.write(given.data(), output)

@@ -4,6 +4,7 @@ from typer import Argument
 
 import treeselect
 from treeselect.cli import options
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -13,7 +14,6 @@ def command(
 ) -> None:
     """Measure a ranking against a simulation's true fitness."""
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming
 
     formats.check_output(output or "-", "table")
     table, ts = formats.read_ranking(ranking), treeselect.read(truth)

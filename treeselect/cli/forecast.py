@@ -5,7 +5,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -28,20 +29,19 @@ def command(
     until: options.Until = None,
     where: options.Where = None,
     tree_index: options.TreeIndex = None,
+    unit_lengths: options.UnitLengths = False,
 ) -> None:
     """Rank genomes by their expected closeness to the future population."""
     from treeselect import formats
     from treeselect.workflows.forecast import forecast_of
-    from treeselect.workflows.inputs import blaming
     from treeselect.workflows.sampling_times import dated_subject
 
     if formats.check_output(output or "-", "ranking") not in ("tsv", "csv", "json"):
         raise treeselect.InputError(f"cannot write {output}: a forecast is .tsv, .csv or .json")
     if consensus and formats.check_output(consensus, "data") != "fasta":
         raise treeselect.InputError(f"cannot write {consensus}: the consensus is a .fasta file")
-    selection = Selection(metadata, since, until, where)
-    data = selection.applied(treeselect.read(file, tree_index=tree_index), outgroup)
-    sampled = formats.read_dates(dates or metadata) if dates or metadata else None
+    given = Given(file, outgroup, dates, metadata, since, until, where, tree_index, unit_lengths)
+    data, sampled = given.data(), given.sampling_dates()
     with blaming(file):
         result = forecast_of(*dated_subject(data, sampled, outgroup), horizon)
         sequence = result.consensus if consensus else None

@@ -4,7 +4,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -21,13 +22,11 @@ def command(
 ) -> None:
     """List the mutations that mark the fit lineages."""
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming
+    from treeselect.workflows.markers import markers_of
+    from treeselect.workflows.methods import Method
 
     formats.check_output(output or "-", "table")
-    selection = Selection(metadata, since, until, where)
-    data, sampled = selection.applied(treeselect.read(file), outgroup), selection.dates(dates)
+    subject = Given(file, outgroup, dates, metadata, since, until, where).subject(correction)
     with blaming(file):
-        markers = treeselect.marker_mutations(
-            data, method=method, outgroup=outgroup, dates=sampled, correction=correction
-        )
+        markers = markers_of(subject, Method(method))
     treeselect.write(markers, output or "-")

@@ -5,6 +5,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 if TYPE_CHECKING:
     import msprime
@@ -15,9 +17,7 @@ def command(
     output: Annotated[
         Path | None, Option("--output", "-o", help="Also write the curves, as .tsv or .csv.")
     ] = None,
-    plot: Annotated[
-        Path | None, Option(help="Draw the curves in a .png, .svg or .pdf file.")
-    ] = None,
+    plot: options.Plot = None,
     outgroup: options.Outgroup = None,
     dates: options.Dates = None,
     correction: options.Correction = None,
@@ -26,6 +26,10 @@ def command(
     ] = None,
     replicates: Annotated[int, Option(help="The number of neutral trees to simulate.")] = 999,
     random_seed: options.RandomSeed = None,
+    metadata: options.Metadata = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    where: options.Where = None,
     tree_index: options.TreeIndex = None,
     unit_lengths: options.UnitLengths = False,
 ) -> None:
@@ -33,7 +37,7 @@ def command(
     import pandas as pd
 
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming
+    from treeselect.workflows.neutrality import neutrality_of
 
     formats.check_output(output or "-", "table")
     if plot:
@@ -41,18 +45,10 @@ def command(
 
         check_picture(plot)
     null = None if demography is None else _read_demography(demography)
-    data = treeselect.read(file, tree_index=tree_index, unit_lengths=unit_lengths)
-    sampled = None if dates is None else formats.read_dates(dates)["date"]
+    given = Given(file, outgroup, dates, metadata, since, until, where, tree_index, unit_lengths)
+    subject = given.subject(correction)
     with blaming(file):
-        test = treeselect.neutrality_test(
-            data,
-            outgroup=outgroup,
-            dates=sampled,
-            correction=correction,
-            demography=null,
-            replicates=replicates,
-            random_seed=random_seed,
-        )
+        test = neutrality_of(subject, null, replicates, random_seed)
     if output:
         treeselect.write(test.curves, output)
     if plot:

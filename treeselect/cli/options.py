@@ -38,3 +38,7 @@ Where = Annotated[
     Option(metavar="COLUMN=VALUE", help="Only samples with this in the metadata. Repeatable."),
 ]
 RandomSeed = Annotated[int | None, Option(help="Drawn, and reported, if not given.")]
+Column = Annotated[
+    list[str] | None, Option(help="A column of the metadata to carry through. Repeatable.")
+]
+Plot = Annotated[Path | None, Option(help="Draw it in a .png, .svg or .pdf file.")]

@@ -5,7 +5,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -14,7 +15,7 @@ def command(
         Path | None,
         Option("--output", "-o", help="A .tsv, .csv, .json (augur's node data) or .trees file."),
     ] = None,
-    plot: Annotated[Path | None, Option(help="Draw the tree in a .png, .svg or .pdf file.")] = None,
+    plot: options.Plot = None,
     method: options.Method = "fps",
     outgroup: options.Outgroup = None,
     dates: options.Dates = None,
@@ -36,18 +37,14 @@ def command(
     since: options.Since = None,
     until: options.Until = None,
     where: options.Where = None,
-    column: Annotated[
-        list[str] | None, Option(help="A column of the metadata to carry through. Repeatable.")
-    ] = None,
+    column: options.Column = None,
     tree_index: options.TreeIndex = None,
     unit_lengths: options.UnitLengths = False,
 ) -> None:
     """Rank the genomes of an alignment or a tree, fittest first."""
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming, columns_of
     from treeselect.workflows.methods import Method
     from treeselect.workflows.rank import ranking_of, with_ancestors
-    from treeselect.workflows.subject import Subject
 
     is_table = formats.check_output(output or "-", "ranking") in ("tsv", "csv")
     if genome_windows is not None and (plot or not is_table):
@@ -57,13 +54,9 @@ def command(
 
         check_picture(plot)
     scoring = Method(method, x_star, beta, tau, window)
-    selection = Selection(metadata, since, until, where)
-    carried = columns_of(selection.table, list(dict.fromkeys(column))) if column else None
-    data = treeselect.read(file, tree_index=tree_index, unit_lengths=unit_lengths)
-    data = selection.applied(data, outgroup)
-    sampled = selection.dates(dates)
+    given = Given(file, outgroup, dates, metadata, since, until, where, tree_index, unit_lengths)
+    carried, subject = given.columns(column), given.subject(correction)
     with blaming(file):
-        subject = Subject(data, outgroup=outgroup, dates=sampled, correction=correction)
         ranking = ranking_of(subject, scoring, genome_windows, bootstrap, random_seed)
         figure = treeselect.plots.tree(subject.ts, ranking) if plot else None
         if carried is not None:

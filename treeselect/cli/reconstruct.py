@@ -5,7 +5,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
-from treeselect.cli.selection import Selection
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -21,11 +22,10 @@ def command(
 ) -> None:
     """Reconstruct the genealogy of some genomes from their genotypes."""
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming
 
     formats.check_output(output, "data")
-    selection = Selection(metadata, since, until, where)
-    data, sampled = selection.applied(treeselect.read(file), outgroup), selection.dates(dates)
+    given = Given(file, outgroup, dates, metadata, since, until, where)
+    data, sampled = given.data(), given.sampling_dates(optional=True)
     with blaming(file):
         ts = treeselect.reconstruct(data, outgroup=outgroup, dates=sampled, correction=correction)
     treeselect.write(ts, output)

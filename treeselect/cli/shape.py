@@ -4,6 +4,8 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
+from treeselect.cli.given import Given
+from treeselect.core.errors import blaming
 
 
 def command(
@@ -22,19 +24,20 @@ def command(
     outgroup: options.Outgroup = None,
     dates: options.Dates = None,
     correction: options.Correction = None,
+    metadata: options.Metadata = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    where: options.Where = None,
     tree_index: options.TreeIndex = None,
     unit_lengths: options.UnitLengths = False,
 ) -> None:
     """Describe the shape of a tree, beside what Kingman's coalescent expects."""
     from treeselect import formats
-    from treeselect.workflows.inputs import blaming
     from treeselect.workflows.shape_tables import shape_table
-    from treeselect.workflows.subject import Subject
 
     formats.check_output(output or "-", "table")
-    data = treeselect.read(file, tree_index=tree_index, unit_lengths=unit_lengths)
-    sampled = None if dates is None else formats.read_dates(dates)["date"]
+    given = Given(file, outgroup, dates, metadata, since, until, where, tree_index, unit_lengths)
+    subject = given.subject(correction)
     with blaming(file):
-        subject = Subject(data, outgroup=outgroup, dates=sampled, correction=correction)
         result = shape_table(subject, table, time, lineages)
     treeselect.write(result, output or "-")

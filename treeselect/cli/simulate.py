@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,17 +12,17 @@ def command(
     output: Annotated[
         Path, Option("--output", "-o", help="A .trees file; other formats lose the true fitness.")
     ],
-    population_size: Annotated[float, Option(metavar="N", help="Such as 64000 or 1e9.")] = 64_000,
+    population_size: Annotated[str, Option(metavar="N", help="Such as 64000 or 1e9.")] = "64000",
     mutation_rate: Annotated[
         float, Option(help="Selected mutations per genome and generation (mu).")
     ] = 1e-3,
     selection: Annotated[float, Option(help="The mean size of their effect (s).")] = 2e-3,
     beneficial_fraction: Annotated[float, Option(help="The beneficial share (epsilon).")] = 0.1,
     neutral_rate: Annotated[
-        float | None, Option(help="Neutral mutations per genome.  [default: 10 mu]")
+        float | None, Option(help="Neutral mutations per genome; 10 mu by default.")
     ] = None,
     deleterious_selection: Annotated[
-        float | None, Option(help="The mean size of deleterious effects.  [default: s]")
+        float | None, Option(help="The mean size of deleterious effects, if not s.")
     ] = None,
     effects: Annotated[str, Option(metavar="NAME", help="fixed, exponential or gamma.")] = "fixed",
     gamma_shape: Annotated[float | None, Option(help="The shape of gamma effects.")] = None,
@@ -36,7 +36,7 @@ def command(
         str, Option(metavar="COUNT", help="A number, all, or GENERATIONS_AGO:COUNT,...")
     ] = "200",
     generations: Annotated[
-        int | None, Option(help="[default: until the start is forgotten]")
+        str | None, Option(metavar="COUNT", help="By default, until the start is forgotten.")
     ] = None,
     engine: Annotated[
         str, Option(metavar="NAME", help="individuals, or classes for any size.")
@@ -57,7 +57,7 @@ def command(
 
     formats.check_output(output, "data")
     model = treeselect.Model(
-        population_size=population_size,
+        population_size=_number(population_size),
         mutation_rate=mutation_rate,
         selection=selection,
         beneficial_fraction=beneficial_fraction,
@@ -72,7 +72,7 @@ def command(
     ts = treeselect.simulate(
         model,
         samples=dict(_pairs(samples)) if ":" in samples else _number(samples),
-        generations=generations,
+        generations=None if generations is None else _number(generations),
         engine=engine,
         random_seed=random_seed,
         ancestor_times=[*map(_number, ancestor_times.split(","))] if ancestor_times else (),
@@ -88,7 +88,7 @@ def command(
     )
 
 
-def _number(text: str) -> float | str:
+def _number(text: str) -> Any:
     """A number if the text is one. What is not, the library refuses by name."""
     try:
         value = float(text)
@@ -97,7 +97,7 @@ def _number(text: str) -> float | str:
     return int(value) if value.is_integer() else value
 
 
-def _pairs(text: str) -> list[tuple[float | str, float | str]]:
+def _pairs(text: str) -> list[tuple[Any, Any]]:
     pairs = [item.split(":") for item in text.split(",")]
     if any(len(pair) != 2 for pair in pairs) or len(dict(pairs)) < len(pairs):
         raise treeselect.InputError(

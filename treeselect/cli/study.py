@@ -12,7 +12,7 @@ def command(
         Path,
         Option("--output", "-o", metavar="DIR", help="The study's folder. Run again to resume."),
     ],
-    workers: Annotated[int | None, Option(help="Processes.  [default: one for each core]")] = None,
+    workers: Annotated[int | None, Option(help="Processes; one for each core by default.")] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Use the Dask cluster of this scheduler.")
     ] = None,

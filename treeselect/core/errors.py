@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import os
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -13,6 +15,19 @@ class InputError(ValueError):
 
 class ExtinctionError(InputError):
     """The simulated population died out."""
+
+
+@contextmanager
+def blaming(source: Any) -> Iterator[None]:
+    """Begin any InputError of the block with the name of `source`, if that is a file."""
+    try:
+        yield
+    except InputError as error:
+        name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+        name = "standard input" if str(name) == "-" else name
+        if not isinstance(name, str | os.PathLike) or str(error).startswith(f"{name}: "):
+            raise
+        raise type(error)(f"{name}: {error}") from error
 
 
 def check_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:

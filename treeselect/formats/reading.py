@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import tskit
 
 from treeselect.core.alignment import Alignment
-from treeselect.core.errors import InputError
+from treeselect.core.errors import InputError, blaming
 from treeselect.core.notes import note
 from treeselect.formats import clustal, phylip
 from treeselect.formats.auspice import read_auspice
@@ -16,7 +16,7 @@ from treeselect.formats.fasta import read_fasta
 from treeselect.formats.imported import ImportedTree, to_tree_sequence
 from treeselect.formats.newick import read_newick
 from treeselect.formats.nexus import read_nexus
-from treeselect.formats.source import Source, naming, opened
+from treeselect.formats.source import Source, opened
 from treeselect.formats.tree_sequences import read_trees, read_tszip
 from treeselect.formats.vcf import read_bcf, read_vcf
 
@@ -45,7 +45,7 @@ def read(
     `tree_index` picks one of several trees, and `unit_lengths` makes every branch 1 long.
     """
     if is_dendropy(source):
-        with naming(source):
+        with blaming(source):
             return _finished(from_dendropy(source, tree_index), tree_index, unit_lengths)
     with opened(source) as found:
         return _finished(_parse(found, tree_index, unit_lengths), tree_index, unit_lengths)

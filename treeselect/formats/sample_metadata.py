@@ -49,6 +49,8 @@ def read_dates(source: Any, *, names: Collection[str] = ()) -> "pd.DataFrame":
     import pandas as pd
 
     if isinstance(source, pd.DataFrame):
+        if list(source) == ["earliest", "latest", "date"]:  # read before
+            return source
         return _intervals(_date_column(_indexed(source)))
     if isinstance(source, Mapping | pd.Series):
         return _intervals(source)

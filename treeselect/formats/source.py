@@ -18,7 +18,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TextIO
 
-from treeselect.core.errors import InputError
+from treeselect.core.errors import InputError, blaming
 from treeselect.core.notes import warn
 
 HEAD_SIZE = 2**16
@@ -98,7 +98,7 @@ class Source:
 @contextmanager
 def opened(source: Any) -> Iterator[Source]:
     """Open a path, "-" or an open file. An InputError in the block gains the file's name."""
-    with naming(source), ExitStack() as stack:
+    with blaming(source), ExitStack() as stack:
         try:
             found = _look_ahead(_byte_stream(source, stack))
             for _ in range(MAX_LAYERS):
@@ -113,18 +113,6 @@ def opened(source: Any) -> Iterator[Source]:
             raise InputError(f"the text cannot be decoded ({error})") from error
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror or error}") from error
-
-
-@contextmanager
-def naming(source: Any) -> Iterator[None]:
-    """Begin the message of any InputError in the block with the name of `source`."""
-    try:
-        yield
-    except InputError as error:
-        name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-        if not isinstance(name, str | os.PathLike):
-            name = type(source).__name__
-        raise InputError(f"{'standard input' if str(name) == '-' else name}: {error}") from error
 
 
 def place(text: str, offset: int) -> str:

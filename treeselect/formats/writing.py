@@ -8,18 +8,17 @@ from pathlib import Path
 import tskit
 
 from treeselect.core.alignment import Alignment
-from treeselect.core.errors import InputError
+from treeselect.core.errors import InputError, blaming
 from treeselect.core.files import PathLike
 from treeselect.formats import sequence_text, tree_text
 from treeselect.formats.output import check_output, writing
-from treeselect.formats.source import naming
 from treeselect.formats.tree_sequences import import_tszip
 
 
 def write(data: Alignment | tskit.TreeSequence, path: PathLike) -> None:
     """Write .trees, .tsz, Newick, NEXUS, FASTA or VCF; add .gz, .xz, .bz2 or .zst to compress."""
     kind = check_output(path, "data")
-    with writing(path) as file, naming(path):
+    with writing(path) as file, blaming(path):
         if kind not in ("trees", "tszip"):
             for piece in _text(data, kind):
                 file.write(piece.encode())

@@ -11,14 +11,14 @@ import pandas as pd
 import tskit
 
 from treeselect.core import metadata, notes
-from treeselect.core.errors import InputError
+from treeselect.core.errors import InputError, blaming
 from treeselect.core.files import PathLike, replacing
 from treeselect.core.version import __version__
 from treeselect.plots.report_data import page_data
 from treeselect.plots.report_findings import Findings, examine
 from treeselect.plots.report_words import page_words
 from treeselect.plots.saving import check_target
-from treeselect.workflows.inputs import blaming, read
+from treeselect.workflows.inputs import read
 from treeselect.workflows.subject import Subject
 
 # They share one scope, in this order.

@@ -9,6 +9,7 @@ import pandas as pd
 from treeselect.core import notes, seeds
 from treeselect.core.errors import (
     InputError,
+    blaming,
     check_choice,
     check_integer,
     check_number,
@@ -17,7 +18,7 @@ from treeselect.core.errors import (
 from treeselect.studies.backtest_seasons import FUTURE, PAST, Calendar, Window
 from treeselect.studies.backtest_trial import Scorer, Trial
 from treeselect.workflows.forecast import forecast_of
-from treeselect.workflows.inputs import blaming, genotypes_of
+from treeselect.workflows.inputs import genotypes_of
 from treeselect.workflows.methods import Method, sample_scores
 from treeselect.workflows.sampling_times import dated_subject
 from treeselect.workflows.subject import Subject

@@ -10,7 +10,7 @@ import pandas as pd
 from treeselect.core import notes
 from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
-from treeselect.core.errors import InputError, check_number
+from treeselect.core.errors import InputError, blaming, check_number
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.formats.sequence_text import fasta_text
 from treeselect.ranking.forecast import (
@@ -20,9 +20,8 @@ from treeselect.ranking.forecast import (
     project,
     weighted_consensus,
 )
-from treeselect.workflows.inputs import blaming
 from treeselect.workflows.methods import Method, sample_scores
-from treeselect.workflows.rank import _ranked
+from treeselect.workflows.rank import named_ranking
 from treeselect.workflows.sampling_times import SamplingTimes, dated_subject
 from treeselect.workflows.subject import Subject
 
@@ -68,7 +67,7 @@ class Forecast:
 
     @property
     def ranking(self) -> pd.DataFrame:
-        return _ranked(
+        return named_ranking(
             self.subject, pd.DataFrame({"node": self.subject.nodes, "score": self.score})
         )
 

@@ -1,8 +1,6 @@
 """Whatever the user has, as an alignment or a tree sequence; and choosing samples from it."""
 
-import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -124,20 +122,6 @@ def columns_of(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
             f"the metadata have no column {some_of(absent)}; they have {some_of(table.columns, 20)}"
         )
     return table[list(columns)]
-
-
-@contextmanager
-def blaming(source: Any) -> Iterator[None]:
-    """Name the file, if `source` is one, in any InputError of the block."""
-    try:
-        yield
-    except InputError as error:
-        if not isinstance(source, str | os.PathLike):
-            raise
-        name = "standard input" if str(source) == "-" else str(source)
-        if str(error).startswith(f"{name}: "):
-            raise
-        raise type(error)(f"{name}: {error}") from error
 
 
 def _whole_days(date: Any) -> tuple[float, float]:

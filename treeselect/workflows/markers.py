@@ -7,9 +7,8 @@ import pandas as pd
 import tskit
 
 from treeselect.core.alignment import MISSING, Alignment
-from treeselect.core.errors import InputError, check_choice
+from treeselect.core.errors import InputError, blaming, check_choice
 from treeselect.ranking.table import merge_ties
-from treeselect.workflows.inputs import blaming
 from treeselect.workflows.methods import Method, node_scores
 from treeselect.workflows.subject import Subject
 

@@ -10,13 +10,12 @@ import pandas as pd
 
 from treeselect.core import metadata, notes, seeds
 from treeselect.core.alignment import MISSING, Alignment
-from treeselect.core.errors import InputError, check_integer
+from treeselect.core.errors import InputError, blaming, check_integer
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.progress import progress
 from treeselect.core.tree import TreeArrays
 from treeselect.reconstruction.steps import skeleton
 from treeselect.shape.curves import CURVES, TIMES, curve_area, curves
-from treeselect.workflows.inputs import blaming
 from treeselect.workflows.subject import Subject
 
 MAX_SAMPLES = 500  # More add little power, and each costs time in every replicate.

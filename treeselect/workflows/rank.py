@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from treeselect.core import metadata, notes, seeds
-from treeselect.core.errors import InputError, check_integer
+from treeselect.core.errors import InputError, blaming, check_integer
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.progress import progress
 from treeselect.ranking import fps
 from treeselect.ranking.table import ranked
-from treeselect.workflows.inputs import blaming
 from treeselect.workflows.methods import Method, ancestor_scores, sample_scores, window_scores
 from treeselect.workflows.subject import Subject
 
@@ -65,11 +64,13 @@ def ranking_of(
         if replicates or subject.is_reconstructed:
             raise InputError("genome_windows needs a sequence of local trees, and no bootstrap")
         windows = window_scores(subject, method, genome_windows).groupby("left")
-        return pd.concat([_ranked(subject, scores) for _, scores in windows], ignore_index=True)
+        return pd.concat(
+            [named_ranking(subject, scores) for _, scores in windows], ignore_index=True
+        )
     scores = sample_scores(subject, method)
     if replicates:
         scores = scores.assign(**_rank_intervals(subject, method, replicates, random_seed))
-    return _ranked(subject, scores)
+    return named_ranking(subject, scores)
 
 
 def with_ancestors(ranking: pd.DataFrame, subject: Subject, method: Method) -> pd.DataFrame:
@@ -80,7 +81,7 @@ def with_ancestors(ranking: pd.DataFrame, subject: Subject, method: Method) -> p
     return pd.concat([ranking.astype(whole), others], ignore_index=True)
 
 
-def _ranked(subject: Subject, scores: pd.DataFrame) -> pd.DataFrame:
+def named_ranking(subject: Subject, scores: pd.DataFrame) -> pd.DataFrame:
     table = scores.copy()
     table.insert(0, "name", subject.names)
     if table["score"].isna().any():

@@ -4,10 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import tskit
 
-from treeselect import formats
 from treeselect.core import metadata
 from treeselect.workflows.subject import Subject
 
@@ -38,8 +36,8 @@ class SamplingTimes:
 
 def dated_subject(source: Any, dates: Any, outgroup: str | None) -> tuple[Subject, SamplingTimes]:
     """The times are the `dates` if given, else the file's, else those of the sample nodes."""
-    table = dates if dates is None or _is_read(dates) else formats.read_dates(dates)
-    subject = Subject(source, outgroup=outgroup, dates=None if table is None else table["date"])
+    subject = Subject(source, outgroup=outgroup, dates=dates)
+    table = subject.given_dates
     if table is not None and subject.dates is not None:  # which reports the undated
         earliest, latest = table.reindex(subject.names)[["earliest", "latest"]].to_numpy().T
         return subject, SamplingTimes(
@@ -50,11 +48,6 @@ def dated_subject(source: Any, dates: Any, outgroup: str | None) -> tuple[Subjec
     is_outgroup = np.array([name == outgroup for name in whole.names])
     inside = times[~is_outgroup]
     return subject, SamplingTimes(inside, inside, units, next(iter(times[is_outgroup]), np.nan))
-
-
-def _is_read(dates: Any) -> bool:
-    """Commands read the dates first, so that an error in them names their file alone."""
-    return isinstance(dates, pd.DataFrame) and list(dates) == ["earliest", "latest", "date"]
 
 
 def _own_times(subject: Subject) -> tuple[np.ndarray, str]:

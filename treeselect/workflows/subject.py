@@ -12,11 +12,11 @@ import tskit
 from treeselect import formats
 from treeselect.core import metadata, notes
 from treeselect.core.alignment import Alignment
-from treeselect.core.errors import InputError, some_of
+from treeselect.core.errors import InputError, blaming, some_of
 from treeselect.core.tree import TreeArrays, single_tree, with_shape
 from treeselect.reconstruction import rooting
 from treeselect.reconstruction.steps import reconstruct_alignment
-from treeselect.workflows.inputs import Data, blaming, genotypes_of, names_of, read, subset
+from treeselect.workflows.inputs import Data, genotypes_of, names_of, read, subset
 
 
 def reconstruct(
@@ -53,9 +53,9 @@ class Subject:
             self._ingroup = np.arange(len(self._all_names))
             if outgroup is not None:
                 self._ingroup = np.delete(self._ingroup, self._outgroup_index)
-        self._given_dates = None
+        self.given_dates = None
         if dates is not None:
-            self._given_dates = formats.read_dates(dates, names=self._all_names)["date"]
+            self.given_dates = formats.read_dates(dates, names=self._all_names)
         self.names = [self._all_names[genome] for genome in self._ingroup.tolist()]
         if correction is not None and not isinstance(self.data, Alignment):
             raise InputError("a correction of distances applies to sequences, not to a tree")
@@ -127,8 +127,8 @@ class Subject:
     @cached_property
     def dates(self) -> np.ndarray | None:
         """Decimal years for `names`, as given or else from the file; NaN where there is none."""
-        if self._given_dates is not None:
-            dates = self._given_dates.reindex(self.names).to_numpy()
+        if self.given_dates is not None:
+            dates = self.given_dates["date"].reindex(self.names).to_numpy()
             undated = pd.Index(self.names)[np.isnan(dates)]
             if len(undated) == len(dates):
                 raise InputError(f"the dates name none of the samples, such as {undated[0]!r}")
@@ -193,8 +193,8 @@ class Subject:
     def _as_imported(self, ts: tskit.TreeSequence) -> tskit.TreeSequence:
         """A tree from a file keeps its root, unless it is plainly unrooted."""
         tree = TreeArrays.from_tskit(ts)
-        if self._given_dates is not None and len(self._given_dates) >= len(tree.nodes):
-            dates = self._given_dates.reindex(metadata.node_names(ts, tree.nodes)).to_numpy()
+        if self.given_dates is not None and len(self.given_dates) >= len(tree.nodes):
+            dates = self.given_dates["date"].reindex(metadata.node_names(ts, tree.nodes)).to_numpy()
             if not np.isnan(dates).any():
                 notes.note("every node has a date, so branch lengths are the years between them")
                 years = np.append(dates[:-1] - dates[tree.parent[:-1]], 0).clip(0)
