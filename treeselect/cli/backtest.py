@@ -5,6 +5,7 @@ from typer import Option
 
 import treeselect
 from treeselect.cli import options
+from treeselect.cli.given import Given
 from treeselect.core.errors import blaming
 
 _WINDOW = "START END"
