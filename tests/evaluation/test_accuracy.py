@@ -76,3 +76,11 @@ def test_trees_are_compared_by_name():
     assert result.tolist() == pytest.approx([2, 1, -0.5])
     with pytest.raises(treeselect.InputError, match="only one of the two trees has 'b', 'x'"):
         treeselect.compare(newick("(a:1,b:1);"), newick("(a:1,x:1);"))
+
+
+def test_a_part_of_a_ranking_or_scores_as_text_are_not_taken_silently(truth):
+    ranking = treeselect.rank(truth)
+    with pytest.warns(treeselect.TreeselectWarning, match="only 30 samples"):
+        treeselect.evaluate(ranking.tail(30), truth)
+    with pytest.raises(treeselect.InputError, match="must be numbers"):
+        treeselect.evaluate(ranking.astype({"score": str}), truth)

@@ -76,7 +76,7 @@ def test_raw_bytes_are_kept():
 def test_our_old_values_are_replaced_and_no_others():
     ts = with_rows({"codec": "json"}, [{"score": "theirs"}, {}, {}])
     twice = formats.with_node_values(
-        formats.with_node_values(ts, SCORES), SCORES[:1].assign(node=2)
+        formats.with_node_values(ts, SCORES), SCORES[:1].assign(node=2, name="n2")
     )
     assert rows_of(twice) == [{"score": "theirs"}, {}, {"treeselect_score": 0.5, "rank": 1}]
 

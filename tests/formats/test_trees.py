@@ -182,7 +182,7 @@ def test_against_tskit_and_dendropy(read, clades, size, seed):
 
 def test_dendropy_lists_and_conversion(read):
     trees = dendropy.TreeList.get(data="(a:1,b:1);[&R]((a:1,b:2)x:.5,c:3);", schema="newick")
-    with pytest.raises(InputError, match="TreeList: there are 2 trees"):
+    with pytest.raises(InputError, match="there are 2 trees"):
         formats.read(trees)
     back = formats.to_dendropy(formats.read(trees, tree_index=1))
     assert back.as_string("newick") == "[&R] ((a:1.0,b:2.0)x:0.5,c:3.0)n4;\n"

@@ -35,7 +35,7 @@ def test_the_papers_example():
 
 @given(trees(level=True))
 def test_lineages_and_weights_at_any_time(tree):
-    times = np.linspace(0, 1.1, 8) * tree.time(tree.root)
+    times = [*np.linspace(0, 1.1, 4) * tree.time(tree.root), *map(tree.time, tree.postorder()[-4:])]
     for row in shape.lineages(tree, times).itertuples():
         expected = sorted(tree.num_samples(u) for u in crossing(tree, row.time))
         assert sorted(shape.weights(tree, time=row.time)) == expected

@@ -249,6 +249,7 @@ def test_a_population_of_one(engine):
             "interfering deleterious mutations",
         ),
         ({"selection": 1e-7}, "nearly neutral"),
+        ({"selection": 1e-8, "deleterious_selection": 0.1}, "background selection"),
         ({"selection": 0}, "neutral"),
     ],
 )
@@ -272,7 +273,8 @@ def test_regimes(parameters, name):
         ({"samples": {50: 5}, "generations": 10}, "generations"),
         ({"random_seed": -1}, "random_seed"),
         ({"engine": "fast"}, "individuals, classes"),
-        ({"model": MODEL, "selection": 0.1}, "not both"),
+        ({"model": MODEL, "population_size": 64_000}, "not both"),
+        ({"recapitate": "no"}, "true or false"),
         ({"model": replace(MODEL, effects="exponential"), "engine": "classes"}, "fixed effects"),
         ({"model": replace(MODEL, deleterious_selection=0.0314159), "engine": "classes"}, "ratio"),
         ({"population_size": 10**9, "mutation_rate": 0, "engine": "classes"}, "give generations"),

@@ -1,3 +1,6 @@
+import re
+
+import msprime
 import numpy as np
 import pytest
 
@@ -36,3 +39,11 @@ def test_the_rise_is_the_change_in_score_along_the_branch():
 def test_a_bare_tree_has_none():
     with pytest.raises(treeselect.InputError, match="no mutations"):
         treeselect.marker_mutations(newick("(a:1,b:1);"))
+
+
+def test_a_local_tree_keeps_the_positions_of_its_sites():
+    ts = msprime.sim_ancestry(4, sequence_length=1000, recombination_rate=1e-3, random_seed=2)
+    tree = msprime.sim_mutations(ts, 0.02, random_seed=1).last()
+    listed = re.findall(r"\d+", " ".join(treeselect.marker_mutations(tree)["mutations"]))
+    assert tree.interval.left > 0
+    assert {int(place) - 1 for place in listed} == {site.position for site in tree.sites()}

@@ -6,6 +6,7 @@ import pytest
 import treeselect
 from tests.examples import PAPER_TREE, alignment, naive_distances, neutral, newick, scores
 from treeselect.core.metadata import sample_names
+from treeselect.workflows.subject import Subject
 
 UNROOTED = "(a:1,b:1,(c:1,(d:1,e:9):1):1);"
 
@@ -169,3 +170,63 @@ def test_an_unrooted_tree_stays_unrooted_when_a_selection_drops_a_top_branch():
         where={"kept": "yes"},
     )
     assert "the tree is unrooted" in treeselect.rank(chosen).attrs["notes"]
+
+
+def test_branches_of_no_length_are_a_polytomy():
+    binary, polytomy = (
+        newick(f"({clade}:1,(c:2,d:2):1);")
+        for clade in ("((a:0,x:1):0,(b:0,y:9):0)", "(a:0,x:1,b:0,y:9)")
+    )
+    assert scores(treeselect.rank(binary)) == pytest.approx(scores(treeselect.rank(polytomy)))
+    assert treeselect.compare(binary.first(), polytomy).tolist() == pytest.approx([0, 0, 1])
+    pd.testing.assert_frame_equal(*map(treeselect.shape.summary, (binary, polytomy)))
+
+
+def test_equally_good_roots_are_decided_by_the_names():
+    texts = "((t4:2,t2:1):2,t0:2,(t3:2,t1:1):2);", "((t1:1,t3:2):2,t0:2,(t4:2,t2:1):2);"
+    first, second = (scores(treeselect.rank(newick(text))) for text in texts)
+    assert first == pytest.approx(second)
+
+
+def test_an_outgroup_does_not_turn_the_dates_off():
+    dates = {
+        "a": 2003.5,
+        "b": 2004.5,
+        "c": 2001.5,
+        "x": 2002.5,
+        "r": 2000.5,
+        "o": 2000.5,
+        "t": 1999.5,
+    }
+    tree = newick("(((a:1,b:1)x:1,c:1)r:1,o:1)t;")
+    ranking = treeselect.rank(tree, method="lbi", dates=dates, outgroup="o")
+    assert scores(ranking) == pytest.approx(
+        scores(treeselect.rank(newick("((a:1,b:2):2,c:1);"), method="lbi"))
+    )
+
+
+def test_a_new_root_keeps_the_genotypes():
+    ts = neutral(8)
+    deepest = max(ts.samples(), key=ts.first().depth)
+    rooted = Subject(ts, outgroup=f"n{deepest}").ts
+    assert rooted.num_nodes == ts.num_nodes + 1
+    expected = naive_distances(np.delete(ts.genotype_matrix(), deepest, axis=1))
+    assert naive_distances(rooted.genotype_matrix()) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("work", [treeselect.rank, treeselect.neutrality_test, treeselect.forecast])
+def test_a_tree_of_no_length_is_refused(work):
+    with pytest.raises(treeselect.InputError, match="no variation"):
+        work(newick("((((a:0,b:0):0,c:0):0,d:0):5,o:9);"), outgroup="o")
+
+
+def test_a_ranking_is_not_written_into_another_tree(tmp_path):
+    ranking = treeselect.rank(newick("((a:1,b:1):1,c:2);"))
+    with pytest.raises(treeselect.InputError, match="other names"):
+        treeselect.write(ranking, tmp_path / "a.trees", ts=newick("(c:2,(a:1,b:1):1);"))
+
+
+def test_a_draw_of_sites_that_cannot_be_rooted_is_made_again():
+    genomes = alignment(o="NAAA", a="AAAA", b="CAAA", c="CCAA", d="CCAA")
+    ranking = treeselect.rank(genomes, outgroup="o", bootstrap=20, random_seed=1)
+    assert ranking["rank_low"].tolist()[:2] == [1, 1]

@@ -159,3 +159,26 @@ def test_too_many_genomes_are_refused_with_a_way_out(monkeypatch):
     monkeypatch.setattr(steps, "MAX_HAPLOTYPES", 5)
     with pytest.raises(treeselect.InputError, match="Newick file instead"):
         treeselect.reconstruct(np.eye(6, dtype=int))
+
+
+@pytest.mark.filterwarnings("ignore::treeselect.TreeselectWarning")
+def test_a_genome_that_is_missing_where_the_others_agree_is_flagged_everywhere(tmp_path):
+    same = "ACGT" * 50
+    genomes = alignment(a=same + "AAA", b=same + "CCA", c=same + "CCT", d="N" * 200 + "CCN")
+    ts, whole = (
+        treeselect.reconstruct(genomes),
+        treeselect.reconstruct(genomes.take_genomes([0, 1, 2])),
+    )
+    assert treeselect.fps(ts.first()) == pytest.approx(
+        [*treeselect.fps(whole), np.nan], nan_ok=True
+    )
+    assert treeselect.shape.t2(ts) == pytest.approx(treeselect.shape.t2(whole))
+    treeselect.write(ts, tmp_path / "a.nwk")
+    assert sample_names(treeselect.read(tmp_path / "a.nwk")) == [*"abc"]
+
+
+def test_masked_and_nullable_genotypes_are_missing():
+    masked = np.ma.masked_equal([[0, 1, 9], [1, 0, 0]], 9)
+    nullable = pd.DataFrame([[0, 1], [1, 0], [None, 0]], dtype="Int64")
+    for source in (masked, nullable):
+        assert treeselect.read(source).genotypes.tolist() == [[0, 1, -1], [1, 0, 0]]

@@ -19,6 +19,7 @@ def command(
     since: options.Since = None,
     until: options.Until = None,
     where: options.Where = None,
+    tree_index: options.TreeIndex = None,
 ) -> None:
     """List the mutations that mark the fit lineages."""
     from treeselect import formats
@@ -26,7 +27,9 @@ def command(
     from treeselect.workflows.methods import Method
 
     formats.check_output(output or "-", "table")
-    subject = Given(file, outgroup, dates, metadata, since, until, where).subject(correction)
+    subject = Given(file, outgroup, dates, metadata, since, until, where, tree_index).subject(
+        correction
+    )
     with blaming(file):
         markers = markers_of(subject, Method(method))
     treeselect.write(markers, output or "-")

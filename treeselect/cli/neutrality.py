@@ -53,6 +53,8 @@ def command(
         treeselect.write(test.curves, output)
     if plot:
         save(treeselect.plots.neutrality(test), plot)
+    if str(output) == "-":  # The curves have taken standard output.
+        return
     row = {"p_value": test.p_value, "statistic": test.statistic, "null_mean": test.null.mean()}
     treeselect.write(pd.DataFrame([row | {"random_seed": test.random_seed}]), "-")
 

@@ -102,6 +102,13 @@ class Alignment:
             site_names=[*map(str, site_names)] if site_names and all(site_names) else None,
         )
 
+    def num_calls(self) -> np.ndarray:
+        """The number of positions at which each genome has a call."""
+        missing = np.zeros(len(self.names), dtype=np.int32)
+        for site in np.flatnonzero(self.genotypes.min(axis=1, initial=0) == MISSING):
+            missing += self.genotypes[site] == MISSING
+        return max(self.length, len(self.positions)) - missing
+
     def take_genomes(self, genomes: Sequence[int] | np.ndarray) -> "Alignment":
         names = [self.names[genome] for genome in genomes]
         return replace(self, names=names, genotypes=self.genotypes.take(genomes, axis=1))
@@ -147,6 +154,8 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
             "a genotype matrix holds integers, sites by genomes; this one has "
             f"{matrix.ndim} dimension(s) and holds {matrix.dtype}"
         )
+    if isinstance(matrix, np.ma.MaskedArray):
+        matrix = np.ma.filled(matrix.astype(float), np.nan)
     if matrix.dtype.kind == "f":
         matrix = np.where(np.isnan(matrix), MISSING, matrix)
     is_whole = matrix.dtype.kind != "f" or (matrix == matrix.round()).all()

@@ -60,6 +60,19 @@ def check_unique(names: Sequence[str]) -> None:
         raise InputError(f"duplicate names: {some_of(repeated)}; each genome needs its own")
 
 
+def check_flag(name: str, value: Any) -> bool:
+    if type(value).__name__ != "bool":  # numpy's has that name too
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def listed(values: Any) -> list[Any]:
+    """Several values as a list. One alone may be given bare."""
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
 def some_of(items: Iterable[object], most: int = 3) -> str:
     """The first few items, for a message: "'a', 'b', 'c' and 7 more"."""
     quoted = [repr(str(item)) for item in items]

@@ -30,6 +30,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
             with draft.open("rb") as source, target.open("wb") as sink:
                 shutil.copyfileobj(source, sink)
         else:
+            if target.is_file():
+                shutil.copymode(target, draft)
             draft.replace(target.resolve())
     except BrokenPipeError:
         raise

@@ -1,9 +1,8 @@
 """The distinct genomes of an alignment, in an order that depends on their content alone."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -56,15 +55,17 @@ class Haplotypes:
             return np.zeros(len(self.states), dtype=np.int64)
         return np.array([np.count_nonzero(row == MISSING) for row in self.states])
 
-    def usable(self, names: Sequence[str]) -> np.ndarray:
+    def usable(self, alignment: Alignment) -> np.ndarray:
         """Which genomes have enough calls to be ranked. Raises if these cannot be told apart."""
+        names = alignment.names
         if len(names) < 2:
             raise InputError(f"at least 2 genomes are needed, and there are {len(names)}")
-        usable = self.missing[self.index] <= len(self.sites) / 2
+        calls = alignment.num_calls()
+        usable = (self.missing[self.index] <= len(self.sites) / 2) & (calls >= np.median(calls) / 2)
         if not usable.all():
             notes.warn(
-                "genomes that lack more than half of the variable sites are flagged and get no "
-                f"score: {some_of(names[genome] for genome in np.flatnonzero(~usable).tolist())}"
+                "genomes that lack more than half of the variable sites, or of the others' length, "
+                f"are flagged and get no score: {some_of(compress(names, ~usable))}"
             )
         if usable.sum() < 2:
             raise InputError("fewer than 2 genomes have calls at half of the variable sites")

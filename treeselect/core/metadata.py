@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import tskit
 
-from treeselect.core.errors import InputError, check_unique
+from treeselect.core.errors import InputError, check_unique, listed
 
 FORMAT_VERSION = 1
 MOSTLY_MISSING = "mostly missing"  # the flag of a genome that could not be placed in the tree
@@ -102,14 +102,22 @@ def sample_names(ts: tskit.TreeSequence) -> list[str]:
     return names
 
 
+def placed(ts: tskit.TreeSequence) -> np.ndarray:
+    """Which samples have a place in the tree; those flagged as mostly missing do not."""
+    if MOSTLY_MISSING.encode() not in ts.tables.nodes.metadata.tobytes():
+        return np.ones(ts.num_samples, dtype=bool)
+    rows = get_rows(ts.tables.nodes, ts.samples())
+    return np.array([row.get("flag") != MOSTLY_MISSING for row in rows])
+
+
 def fitness(ts: tskit.TreeSequence, *, nodes: Iterable[int] | None = None) -> np.ndarray:
     """True fitness f = F - mean F of a simulation's samples, in the order of `ts.samples()`.
 
     With `nodes`, that of any nodes. Each is relative to the mean of its own generation.
     """
     if not isinstance(ts, tskit.TreeSequence):
-        raise InputError(f"fitness needs a tskit.TreeSequence, not {type(ts).__name__}")
-    ids = ts.samples() if nodes is None else np.fromiter(nodes, dtype=np.int64)
+        raise InputError("true fitness is known only in the tree sequence of a simulation")
+    ids = ts.samples() if nodes is None else np.fromiter(listed(nodes), dtype=np.int64)
     if ((ids < 0) | (ids >= ts.num_nodes)).any():
         raise InputError(f"nodes must lie from 0 to {ts.num_nodes - 1}")
     values = np.array([row.get("fitness", np.nan) for row in get_rows(ts.tables.nodes, ids)])

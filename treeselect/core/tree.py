@@ -1,15 +1,19 @@
 """A tskit tree as plain arrays for the kernels, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import tskit
 
-from treeselect.core import metadata, provenance
+from treeselect.core import metadata
 from treeselect.core.errors import InputError
 from treeselect.core.jit import jit
+
+Tree: TypeAlias = tskit.Tree | tskit.TreeSequence  # the latter with one tree
+
+ROUNDING = 1e-10  # Times or scores that differ by a smaller share than this are equal.
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class TreeArrays:
     nodes: np.ndarray  # each node's id in the tree that this one was made from
 
     @classmethod
-    def from_tskit(cls, tree: tskit.Tree | tskit.TreeSequence) -> "TreeArrays":
+    def from_tskit(cls, tree: Tree) -> "TreeArrays":
         """The genealogy of the samples: no stem above their ancestor, no branch without one."""
         tree = single_tree(tree)
         ts = tree.tree_sequence
@@ -39,6 +43,12 @@ class TreeArrays:
         parent = index[tree.parent_array[nodes]]
         time = ts.nodes_time[nodes]
         return cls(parent, time[parent] - time, index[ts.samples()], nodes).pruned()
+
+    @classmethod
+    def of_placed(cls, tree: Tree) -> "TreeArrays":
+        """The same, without the genomes that a reconstruction could not place."""
+        arrays, placed = cls.from_tskit(tree), metadata.placed(single_tree(tree).tree_sequence)
+        return arrays if placed.all() else replace(arrays, samples=arrays.samples[placed]).pruned()
 
     def pruned(self) -> "TreeArrays":
         """Only the nodes from the samples up to their most recent common ancestor."""
@@ -89,14 +99,31 @@ class TreeArrays:
         return below - self.sum_children(below)
 
     @cached_property
+    def is_fork(self) -> np.ndarray:
+        """The nodes at which samples meet, counting those of one polytomy once."""
+        return self._in_polytomies(self.pairs) > 0
+
+    @cached_property
     def height(self) -> np.ndarray:
         """The paper's heights: half the mean path between the samples that meet at each node,
         and never below a child. When the tips are level this is the time above them.
         """
         paths_down = self.sum_up(self.weight * self.length)  # from each node's parent
         outside = self.weight[self.parent] - self.weight
-        mean_path = self.sum_children(paths_down * outside) / np.maximum(self.pairs, 1)
-        return self.max_up(mean_path / 2)
+        paths = self._in_polytomies(self.sum_children(paths_down * outside))
+        mean_path = paths / np.maximum(self._in_polytomies(self.pairs), 1)
+        return self.max_up(mean_path / 2)[self._polytomy]
+
+    @cached_property
+    def _polytomy(self) -> np.ndarray:
+        """The top node of each node's polytomy. Inner branches of no length are part of one:
+        programs that write only binary trees make them up.
+        """
+        is_tip = self.weight == self.at_nodes()
+        return self.nearest(is_tip | (self.length > ROUNDING * self.depth.max()))
+
+    def _in_polytomies(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._polytomy, values, len(self.parent))
 
     @cached_property
     def t2(self) -> float:
@@ -108,6 +135,16 @@ class TreeArrays:
         """Whether all samples lie equally far from the root, up to a file's rounding."""
         depth = self.depth[self.samples]
         return bool(np.ptp(depth) <= 1e-4 * depth.max())
+
+    def pairwise_heights(self) -> np.ndarray:
+        """The height at which each two samples meet, as a matrix."""
+        if len(self.samples) > 20_000:
+            raise InputError(f"a matrix of all pairs of {len(self.samples):,} samples is too large")
+        start, stop = self.start, self.start + self.weight.astype(int)
+        heights = np.zeros((len(self.samples),) * 2)
+        for node, parent in enumerate(self.parent[:-1].tolist()):
+            heights[start[node] : stop[node], start[parent] : start[node]] = self.height[parent]
+        return (heights + heights.T)[np.ix_(start[self.samples], start[self.samples])]
 
     def at_nodes(self, values: np.ndarray | None = None) -> np.ndarray:
         """For each node, the number of samples there, or the sum of their `values`."""
@@ -125,6 +162,10 @@ class TreeArrays:
         """For each node, the largest of `values` in its subtree."""
         return _max_up(self.parent, values.astype(np.float64))
 
+    def nearest(self, kept: np.ndarray) -> np.ndarray:
+        """For each node, the first on its way up that is `kept`, or else the root."""
+        return _nearest(self.parent, kept, np.arange(len(self.parent)))
+
     def sum_children(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.parent[:-1], values[:-1], len(self.parent))
 
@@ -140,7 +181,7 @@ class TreeArrays:
         return tables
 
 
-def single_tree(tree: tskit.Tree | tskit.TreeSequence) -> tskit.Tree:
+def single_tree(tree: Tree) -> tskit.Tree:
     if isinstance(tree, tskit.Tree):
         return tree
     if not isinstance(tree, tskit.TreeSequence):
@@ -148,32 +189,17 @@ def single_tree(tree: tskit.Tree | tskit.TreeSequence) -> tskit.Tree:
     if tree.num_trees > 1:
         raise InputError(
             f"this needs one tree, and the tree sequence has {tree.num_trees} (recombination); "
-            "pass one of them, such as ts.at(position)"
+            "choose one with --tree-index, or pass ts.at(position)"
         )
     return tree.first()
 
 
-def with_shape(
-    ts: tskit.TreeSequence, tree: TreeArrays, rooted_by: str, time_units: str | None = None
-) -> tskit.TreeSequence:
-    """The nodes of `ts` joined as in `tree`, in which -1 is a new node. Mutations are dropped."""
-    tables = ts.dump_tables()
-    for table in (tables.sites, tables.mutations, tables.migrations, tables.edges):
-        table.clear()
-    nodes = tree.nodes.copy()
-    if (nodes < 0).any():
-        nodes[nodes < 0] = tables.nodes.add_row()
-    parent, time = np.full(len(tables.nodes), -1), np.zeros(len(tables.nodes))
-    parent[nodes[:-1]], time[nodes] = nodes[tree.parent[:-1]], tree.time
-    tables.nodes.time = time
-    tables.time_units = time_units or ts.time_units
-    if ours := metadata.info(ts):
-        tables.metadata = ts.metadata | {
-            "treeselect": ours | {"rooted": True, "rooted_by": rooted_by}
-        }
-    _set_edges(tables, parent)
-    provenance.record(tables, "root", rooted_by=rooted_by)
-    return tables.tree_sequence()
+def in_sample_order(tree: Tree, values: np.ndarray) -> np.ndarray:
+    """From a row for each placed sample, one for every sample, with NaN for the others."""
+    placed = metadata.placed(single_tree(tree).tree_sequence)
+    result = np.full((len(placed), *values.shape[1:]), np.nan)
+    result[placed] = values
+    return result
 
 
 def add_genealogy(
@@ -182,10 +208,10 @@ def add_genealogy(
     """Fill empty tables with one tree or forest, whose first nodes are the samples."""
     flags = np.where(np.arange(len(parent)) < num_samples, tskit.NODE_IS_SAMPLE, 0)
     tables.nodes.append_columns(flags=flags.astype(np.uint32), time=time.astype(np.float64))
-    _set_edges(tables, parent)
+    set_edges(tables, parent)
 
 
-def _set_edges(tables: tskit.TableCollection, parent: np.ndarray) -> None:
+def set_edges(tables: tskit.TableCollection, parent: np.ndarray) -> None:
     child, time = np.flatnonzero(parent >= 0), tables.nodes.time
     child = child[np.lexsort((parent[child], time[parent[child]]))]
     tables.edges.set_columns(
@@ -215,6 +241,14 @@ def _max_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 1):
         values[parent[node]] = max(values[parent[node]], values[node])
     return values
+
+
+@jit
+def _nearest(parent: np.ndarray, kept: np.ndarray, nearest: np.ndarray) -> np.ndarray:
+    for node in range(len(parent) - 2, -1, -1):
+        if not kept[node]:
+            nearest[node] = nearest[parent[node]]
+    return nearest
 
 
 @jit

@@ -28,6 +28,8 @@ def evaluate(ranking: pd.DataFrame, ts: tskit.TreeSequence) -> pd.DataFrame:
     """
     truth = with_truth(ranking, ts)
     fitness, score = truth["fitness"].to_numpy(), truth["score"].fillna(-np.inf).to_numpy()
+    if len(truth) < ts.num_samples - 1:  # One may have been the outgroup.
+        notes.warn(f"only {len(truth):,} samples are ranked, so the fittest are those among them")
     if np.ptp(fitness) == 0:
         notes.warn("all the samples are equally fit, so there is nothing for a ranking to find")
     outcomes = {f"top_{top}": is_fittest(fitness, top / 100) for top in (10, 20, 50)}
@@ -87,6 +89,8 @@ def _relative(distance: np.ndarray, unit: float) -> np.ndarray:
 def _find_genomes(ranking: pd.DataFrame, ts: tskit.TreeSequence) -> np.ndarray:
     if not (isinstance(ranking, pd.DataFrame) and {"name", "score"} <= set(ranking.columns)):
         raise InputError("a ranking is a table with the columns name and score")
+    if not pd.api.types.is_numeric_dtype(ranking["score"]):
+        raise InputError("the scores must be numbers")
     names = ranking["name"].astype(str)
     check_unique(names.tolist())
     if len(names) < 2:

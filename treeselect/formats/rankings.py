@@ -68,6 +68,8 @@ def read_ranking(path: Any) -> "pd.DataFrame":
     import pandas as pd
 
     with opened(path) as source:
+        if source.head.startswith(b"\x89KAS"):
+            raise InputError("this is a tree sequence, and a ranking was expected here")
         delimiter = max("\t,;", key=source.start.partition("\n")[0].count)
         (_, header), *rows = split_rows(source.text(), delimiter) or [(1, [])]
         restore = str if delimiter == "\t" else _unguarded

@@ -56,7 +56,7 @@ def _finished(
 ) -> Alignment | tskit.TreeSequence:
     if isinstance(data, ImportedTree):
         return to_tree_sequence(data, unit_lengths)
-    if tree_index is not None or unit_lengths:
+    if unit_lengths or (tree_index is not None and isinstance(data, Alignment)):
         note("--tree-index and --unit-lengths apply only to tree files, and were not used")
     return data
 

@@ -82,6 +82,8 @@ def with_node_values(ts: tskit.TreeSequence, frame: "pd.DataFrame") -> tskit.Tre
     nodes = frame["node"].to_numpy()
     if len(set(nodes)) < len(nodes) or not np.isin(nodes, np.arange(ts.num_nodes)).all():
         raise InputError("the `node` column must hold nodes of the tree sequence, each once")
+    if "name" in frame and frame["name"].tolist() != metadata.node_names(ts, nodes):
+        raise InputError("the ranking is not of this tree sequence: its nodes have other names")
     stale = _keys_written(ts)
     rows = [{key: row[key] for key in row if key not in stale} for row in _node_rows(ts)]
     values = plain_rows(frame.drop(columns=["node", "name"], errors="ignore"))

@@ -7,6 +7,7 @@ import tskit
 
 from treeselect.core import metadata
 from treeselect.core.errors import InputError
+from treeselect.core.notes import note
 from treeselect.core.tree import TreeArrays
 
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}'",:;=\\_]""")
@@ -18,10 +19,12 @@ def named_tree(ts: tskit.TreeSequence) -> tuple[TreeArrays, list[str]]:
     if ts.num_trees > 1:
         raise InputError(
             f"this format holds one tree, and the tree sequence has {ts.num_trees:,} local trees "
-            "(recombination); write .trees, or cut one out with ts.keep_intervals(...).trim()"
+            "(recombination); write .trees, or choose one with --tree-index"
         )
     metadata.sample_names(ts)
-    tree = TreeArrays.from_tskit(ts)
+    tree = TreeArrays.of_placed(ts)
+    if left_out := ts.num_samples - len(tree.samples):
+        note(f"left out {left_out:,} mostly missing genome(s), which have no place in the tree")
     names = metadata.node_names(ts, tree.nodes)
     for name in names:
         if "\n" in name or "\r" in name:

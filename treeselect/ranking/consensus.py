@@ -17,7 +17,7 @@ def node_consensus(tree: TreeArrays) -> np.ndarray:
 def genome_consensus(alignment: Alignment, correction: str | None = None) -> np.ndarray:
     """For every genome of an alignment, with NaN for those that are mostly missing."""
     haplotypes = Haplotypes.of(alignment)
-    usable = haplotypes.usable(alignment.names)
+    usable = haplotypes.usable(alignment)
     count = usable.sum()
     distances = Distances(alignment, haplotypes.take_genomes(usable), correction)
     score = np.full(len(usable), np.nan)

@@ -1,4 +1,7 @@
-"""A tree as the calibrated model sees it: its forks, in units of T2, and what describes them."""
+"""A tree as the calibrated model sees it: its forks, in units of T2, and what describes them.
+
+The shipped weights were fitted to exactly these features: after any change here, refit them.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

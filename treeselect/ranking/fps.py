@@ -4,7 +4,7 @@ import numpy as np
 import tskit
 
 from treeselect.core.errors import check_positive
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import TreeArrays, in_sample_order
 
 X_STAR = 0.5
 BETA = 5.0
@@ -20,8 +20,8 @@ def fps(tree: tskit.Tree, *, x_star: float = X_STAR, beta: float = BETA) -> np.n
 
     Times come from the paper's height rule, which changes nothing if the tips are level.
     """
-    arrays = TreeArrays.from_tskit(tree)
-    return node_fps(arrays, x_star, beta)[arrays.samples]
+    arrays = TreeArrays.of_placed(tree)
+    return in_sample_order(tree, node_fps(arrays, x_star, beta)[arrays.samples])
 
 
 def node_fps(tree: TreeArrays, x_star: float = X_STAR, beta: float = BETA) -> np.ndarray:

@@ -5,7 +5,7 @@ import tskit
 
 from treeselect.core.errors import check_number, check_positive
 from treeselect.core.jit import jit
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import TreeArrays, in_sample_order
 
 
 def lbi(tree: tskit.Tree, tau: float | None = None, *, window: float | None = None) -> np.ndarray:
@@ -15,9 +15,9 @@ def lbi(tree: tskit.Tree, tau: float | None = None, *, window: float | None = No
     `tau` is in the tree's units; the default is 1/16 of the mean path between two samples. With
     `window`, only the ancestry of the samples within that time of the latest one adds length.
     """
-    arrays = TreeArrays.from_tskit(tree)
+    arrays = TreeArrays.of_placed(tree)
     living = None if window is None else within_window(arrays.depth[arrays.samples], window)
-    return node_lbi(arrays, tau, living)[arrays.samples]
+    return in_sample_order(tree, node_lbi(arrays, tau, living)[arrays.samples])
 
 
 def default_tau(tree: TreeArrays) -> float:

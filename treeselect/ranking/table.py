@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-_ROUNDING = 1e-10
+from treeselect.core.tree import ROUNDING
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def merge_ties(score: np.ndarray) -> np.ndarray:
     """Make scores equal that differ by rounding alone, which depends on the order of the input."""
     order = np.argsort(score)
     rising = score[order]
-    is_new = np.append(True, ~(np.diff(rising) <= _ROUNDING * np.abs(rising[1:])))
+    is_new = np.append(True, ~(np.diff(rising) <= ROUNDING * np.abs(rising[1:])))
     merged = np.empty(len(score))
     merged[order] = rising[is_new][np.cumsum(is_new) - 1]
     return merged

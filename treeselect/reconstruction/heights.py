@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from treeselect.core.jit import jit
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import ROUNDING, TreeArrays
 
 # Identical genomes hang this far below their node: above zero for tskit, too little for a score.
 LEAST_HEIGHT = 1e-12
-_ROUNDING = 1e-10
 
 
 def heights(tree: TreeArrays, triangle: np.ndarray) -> np.ndarray:
@@ -39,9 +38,9 @@ def with_genomes_as_tips(
     Branches of no length collapse. Genomes that are not `placed` hang from the root.
     """
     height = np.maximum(height, LEAST_HEIGHT)
-    keep = (height < height[tree.parent] * (1 - _ROUNDING)) & (tree.weight > 1)
+    keep = (height < height[tree.parent] * (1 - ROUNDING)) & (tree.weight > 1)
     keep[-1] = True
-    node_id = (len(placed) + np.cumsum(keep) - 1)[_nearest_kept(tree.parent, keep)]
+    node_id = (len(placed) + np.cumsum(keep) - 1)[tree.nearest(keep)]
     parent = np.concatenate([np.full(len(placed), node_id[-1]), node_id[tree.parent[keep]]])
     parent[np.flatnonzero(placed)] = node_id[tree.samples]
     parent[-1] = -1
@@ -66,12 +65,3 @@ def _distances_across(
                 to_siblings += copies[other] * triangle[(i * (i - 1) >> 1) + j]
             total[parent[node]] += copies[own] * to_siblings
     return total
-
-
-@jit
-def _nearest_kept(parent: np.ndarray, keep: np.ndarray) -> np.ndarray:
-    nearest = np.arange(len(parent))
-    for node in range(len(parent) - 2, -1, -1):
-        if not keep[node]:
-            nearest[node] = nearest[parent[node]]
-    return nearest

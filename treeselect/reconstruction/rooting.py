@@ -10,7 +10,7 @@ from treeselect.core.errors import InputError
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.jit import jit
 from treeselect.core.threads import in_slices, slice_size
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import ROUNDING, TreeArrays
 
 
 def root_by_mutations(
@@ -33,10 +33,13 @@ def root_by_mutations(
     return rerooted(tree, node, offset[node])
 
 
-def root_without_outgroup(tree: TreeArrays, dates: np.ndarray | None) -> tuple[TreeArrays, str]:
+def root_without_outgroup(
+    tree: TreeArrays, dates: np.ndarray | None, order: np.ndarray | None = None
+) -> tuple[TreeArrays, str]:
     """The tree rooted where the distances to the samples vary least, and the rule's name.
 
     With the samples' dates (NaN where unknown), it is their variance about a rising line.
+    If the tree's own numbering is arbitrary, an `order` of the samples decides ties.
     """
     if dates is not None and len(np.unique(dates[~np.isnan(dates)])) < 2:
         dates = None
@@ -48,7 +51,8 @@ def root_without_outgroup(tree: TreeArrays, dates: np.ndarray | None) -> tuple[T
     else:
         notes.note("no outgroup: rooted by the clock, where distance best follows sampling date")
     offset, misfit = _clock_fit(tree, dates)
-    node = int(np.argmin(misfit))
+    tied = np.flatnonzero(misfit <= misfit.min() + ROUNDING * tree.depth.max() ** 2)
+    node = tied[0] if order is None else tied[np.argmin(_branch_keys(tree, order)[tied])]
     return rerooted(tree, node, offset[node]), "least variance" if dates is None else "clock"
 
 
@@ -78,6 +82,12 @@ def shared_mutations(tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.nda
         slice_size(len(haplotypes.states)),
     )
     return np.sum(counts, axis=0)
+
+
+def _branch_keys(tree: TreeArrays, order: np.ndarray) -> np.ndarray:
+    """A number for each branch that depends only on how it divides the samples."""
+    below = tree.sum_up(tree.at_nodes(np.sqrt(order + 1)))
+    return np.minimum(below, below[-1] - below)
 
 
 def _clock_fit(tree: TreeArrays, dates: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:

@@ -68,7 +68,7 @@ def skeleton(
     dates: np.ndarray | None,
     correction: str | None,
 ) -> Skeleton:
-    placed = haplotypes.usable(alignment.names)
+    placed = haplotypes.usable(alignment)
     distinct = haplotypes.take_genomes(placed)
     _check_size(len(distinct.states))
     triangle = Distances(alignment, distinct, correction).triangle()

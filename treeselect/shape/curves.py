@@ -3,7 +3,7 @@
 import numpy as np
 
 from treeselect.core.tree import TreeArrays
-from treeselect.shape.through_time import count_lineages
+from treeselect.shape.through_time import branch_heights, count_lineages
 
 CURVES = ("lineages", "singletons")
 
@@ -21,5 +21,5 @@ def curve_area(tree: TreeArrays) -> float:
 
     Selection delays joins and keeps singletons apart, which makes both larger.
     """
-    length = (tree.height[tree.parent] - tree.height)[:-1] / tree.height[-1]
-    return float(np.sqrt(length.sum() * length[tree.weight[:-1] == 1].sum()))
+    length = branch_heights(tree) / tree.height[-1]
+    return float(np.sqrt(length.sum() * length[tree.weight == 1].sum()))

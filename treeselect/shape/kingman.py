@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from treeselect.core.errors import InputError, check_integer
+from treeselect.core.errors import check_integer
+from treeselect.shape.through_time import checked_times
 
 __all__ = ["depth_variance", "frequency_spectrum", "lineages", "pairwise_times", "weights"]
 
@@ -25,7 +26,7 @@ def weights(samples: int, *, lineages: int) -> np.ndarray:
 
 def pairwise_times(times: Sequence[float]) -> np.ndarray:
     """The density of the coalescence time of two samples."""
-    return np.exp(-_checked(times))
+    return np.exp(-checked_times(times))
 
 
 def lineages(samples: int, times: Sequence[float]) -> pd.DataFrame:
@@ -33,7 +34,7 @@ def lineages(samples: int, times: Sequence[float]) -> pd.DataFrame:
 
     Given a lineages, a (a - 1) / (n - 1) of them are singletons on average.
     """
-    n, at = check_integer("samples", samples, 2), _checked(times)
+    n, at = check_integer("samples", samples, 2), checked_times(times)
     k = np.arange(1, n + 1)
     coefficient = (2 * k - 1) * np.cumprod((n - k + 1) / (n + k - 1))
     terms = np.exp(-np.outer(at, k * (k - 1) / 2)) * coefficient
@@ -50,10 +51,3 @@ def depth_variance(samples: int) -> float:
     """The mean of sigma_n^2: 2 (1 + 1/n) H_n + 1/n - 5, for the harmonic number H_n."""
     n = check_integer("samples", samples, 2)
     return float(2 * (1 + 1 / n) * np.sum(1 / np.arange(1, n + 1)) + 1 / n - 5)
-
-
-def _checked(times: Sequence[float]) -> np.ndarray:
-    at = np.asarray(times, dtype=float)
-    if at.ndim != 1 or not (at >= 0).all():
-        raise InputError("times must be a list of numbers, none negative")
-    return at

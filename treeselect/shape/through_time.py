@@ -1,16 +1,12 @@
 """Lineages and their weights through time."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-import tskit
 
-from treeselect.core.errors import InputError, check_integer, check_number
-from treeselect.core.tree import TreeArrays
-
-Tree: TypeAlias = tskit.Tree | tskit.TreeSequence
+from treeselect.core.errors import InputError, check_integer, check_number, listed
+from treeselect.core.tree import ROUNDING, Tree, TreeArrays
 
 
 def weights(tree: Tree, *, time: float | None = None, lineages: int | None = None) -> pd.Series:
@@ -19,7 +15,7 @@ def weights(tree: Tree, *, time: float | None = None, lineages: int | None = Non
     Of every node; or of the lineages at a `time`; or of those when so many `lineages` are left.
     If a polytomy or simultaneous joins skip that number, the result is empty.
     """
-    arrays = TreeArrays.from_tskit(tree)
+    arrays = TreeArrays.of_placed(tree)
     chosen = np.ones(len(arrays.parent), dtype=bool)
     if time is not None and lineages is not None:
         raise InputError("give a time or a number of lineages, not both")
@@ -30,7 +26,7 @@ def weights(tree: Tree, *, time: float | None = None, lineages: int | None = Non
         time = times[0] if len(times) else None
         chosen[:] = False
     if time is not None:
-        time = check_number("time", time, 0)
+        time = check_number("time", time, 0) * (1 + ROUNDING)
         chosen = (arrays.height <= time) & (time < _top(arrays))
     index = pd.Index(arrays.nodes[chosen], name="node")
     return pd.Series(arrays.weight[chosen].astype(int), index, name="weight").sort_index()
@@ -41,8 +37,8 @@ def lineages(tree: Tree, times: Sequence[float] | None = None) -> pd.DataFrame:
 
     By default the times are 0 and those of the joins; a join has happened at its own time.
     """
-    arrays = TreeArrays.from_tskit(tree)
-    at = np.unique(np.append(0, arrays.height)) if times is None else np.asarray(times, float)
+    arrays = TreeArrays.of_placed(tree)
+    at = np.unique(np.append(0, arrays.height)) if times is None else checked_times(times)
     total, singletons = count_lineages(arrays, at)
     return pd.DataFrame({"time": at, "lineages": total, "singletons": singletons})
 
@@ -53,7 +49,7 @@ def coalescence_rate(tree: Tree, windows: int | Sequence[float] = 10) -> pd.Data
     It is the number of `joins` over the `pair_time`, the integral of a (a - 1) / 2 for a lineages.
     To pool trees, sum these two. `windows` is a number of equal ones up to the root, or edges.
     """
-    arrays = TreeArrays.from_tskit(tree)
+    arrays = TreeArrays.of_placed(tree)
     if np.ndim(windows) == 0:
         edges = np.linspace(0, arrays.height[-1], check_integer("windows", windows, 1) + 1)
     else:
@@ -71,13 +67,23 @@ def coalescence_rate(tree: Tree, windows: int | Sequence[float] = 10) -> pd.Data
 
 def last_singleton(tree: Tree) -> np.ndarray:
     """The sample that is the last to join any other, or all that tie for it, as node ids."""
-    arrays = TreeArrays.from_tskit(tree)
+    arrays = TreeArrays.of_placed(tree)
     joins = _joining_times(arrays)
-    return arrays.nodes[arrays.samples[joins == joins.max()]]
+    return arrays.nodes[arrays.samples[joins >= joins.max() * (1 - ROUNDING)]]
+
+
+def checked_times(times: Sequence[float]) -> np.ndarray:
+    return np.array([check_number("a time", time, 0) for time in listed(times)])
+
+
+def branch_heights(tree: TreeArrays) -> np.ndarray:
+    """The time that the branch above each node spans; 0 for the root."""
+    return tree.height[tree.parent] - tree.height
 
 
 def count_lineages(tree: TreeArrays, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The numbers of lineages and of singletons. A sample that is an ancestor counts as a tip."""
+    times = times * (1 + ROUNDING)
     merging = tree.sum_children(np.ones(len(tree.parent))) + tree.at_nodes() - 1
     order = np.argsort(tree.height)
     merged = np.append(0, np.cumsum(merging[order]))[

@@ -10,6 +10,7 @@ import numpy as np
 from treeselect.core.errors import (
     InputError,
     check_choice,
+    check_flag,
     check_integer,
     check_number,
     check_positive,
@@ -71,8 +72,7 @@ class Model:
             checked["gamma_shape"] = check_positive("gamma_shape", self.gamma_shape)
         elif self.gamma_shape is not None:
             raise InputError('gamma_shape goes with effects="gamma"')
-        if not isinstance(self.fixed_size, bool):
-            raise InputError(f"fixed_size must be true or false, not {self.fixed_size!r}")
+        checked["fixed_size"] = check_flag("fixed_size", self.fixed_size)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 

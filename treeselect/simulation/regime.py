@@ -36,10 +36,12 @@ def classify(
         name = "neutral"
     elif size**2 * drift_variance < 1:
         name = "nearly neutral"
-    elif beneficial > 1:
+    elif beneficial > 1 and size * benefit > 1:
         name = "clonal interference"
     elif deleterious > 1:
         name = "interfering deleterious mutations"
     else:
-        name = "selective sweeps" if beneficial > 0 else "background selection"
+        name = (
+            "selective sweeps" if beneficial > 0 and size * benefit > 1 else "background selection"
+        )
     return Regime(name, "interfer" in name, beneficial, deleterious)

@@ -8,7 +8,7 @@ import numpy as np
 import tskit
 
 from treeselect.core import notes, provenance
-from treeselect.core.errors import InputError, check_integer
+from treeselect.core.errors import InputError, check_flag, check_integer, listed
 from treeselect.simulation import running, tables
 from treeselect.simulation.engine import Engine, Genealogy, probe
 from treeselect.simulation.model import Model, neutral_rate
@@ -38,7 +38,10 @@ class Sampling:
             raise InputError("samples is empty")
         if not isinstance(look_ahead, bool):
             look_ahead = check_integer("look_ahead", look_ahead, 1)
-        times = [check_integer("each of ancestor_times", time, 0) for time in ancestor_times]
+        times = [
+            check_integer("each of ancestor_times", time, 0) for time in listed(ancestor_times)
+        ]
+        recapitate = check_flag("recapitate", recapitate)
         return cls(dict(sorted(counts.items(), reverse=True)), times, look_ahead, recapitate)
 
     @property

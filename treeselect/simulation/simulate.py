@@ -1,9 +1,11 @@
 """One run, one sample."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import tskit
 
+from treeselect.core import notes
 from treeselect.core.errors import InputError, check_integer
 from treeselect.simulation.model import Model, duration, largest_size
 from treeselect.simulation.population import Population
@@ -13,10 +15,10 @@ from treeselect.simulation.sampling import Samples, Sampling
 def simulate(
     model: Model | None = None,
     *,
-    population_size: int = 64_000,
-    mutation_rate: float = 1e-3,
-    selection: float = 2e-3,
-    beneficial_fraction: float = 0.1,
+    population_size: int = Model.population_size,
+    mutation_rate: float = Model.mutation_rate,
+    selection: float = Model.selection,
+    beneficial_fraction: float = Model.beneficial_fraction,
     neutral_rate: float | None = None,
     samples: Samples = 200,
     generations: int | None = None,
@@ -39,18 +41,18 @@ def simulate(
     - `look_ahead`: generations to look ahead for `future`; True means T2.
     - `recapitate`: join any roots that are left by a neutral coalescent.
     """
-    from_keywords = Model(
-        population_size=population_size,
-        mutation_rate=mutation_rate,
-        selection=selection,
-        beneficial_fraction=beneficial_fraction,
-        neutral_rate=neutral_rate,
-    )
+    parameters: dict[str, Any] = {
+        "population_size": population_size,
+        "mutation_rate": mutation_rate,
+        "selection": selection,
+        "beneficial_fraction": beneficial_fraction,
+        "neutral_rate": neutral_rate,
+    }
     if model is None:
-        model = from_keywords
+        model = Model(**parameters)
     elif not isinstance(model, Model):
         raise InputError("simulate takes a treeselect.Model, or its parameters by keyword")
-    elif from_keywords != Model():
+    elif any(value is not getattr(Model, name) for name, value in parameters.items()):
         raise InputError("give either a model or its parameters, not both")
     sampling = Sampling.checked(samples, ancestor_times, look_ahead, recapitate)
     most = max((count for count in sampling.counts.values() if count != "all"), default=0)
@@ -62,6 +64,10 @@ def simulate(
         length = max(duration(model), sampling.span)
     else:
         length = check_integer("generations", generations, max(sampling.span, 1))
+        if length < duration(model):
+            notes.warn(
+                f"the run ends before the last size change, in generation {duration(model):,}"
+            )
 
     burn_in = generations is None
     population = Population(model, engine=engine, burn_in=burn_in, random_seed=random_seed)

@@ -79,7 +79,7 @@ class Trial:
 def _candidates(in_view: Subject) -> np.ndarray:
     """The genomes that every method scores: none, if nothing tells them apart."""
     try:
-        return Haplotypes.of(in_view.alignment).usable(in_view.names)
+        return Haplotypes.of(in_view.alignment).usable(in_view.alignment)
     except InputError:
         return np.zeros(len(in_view.names), dtype=bool)
 

@@ -102,10 +102,8 @@ def _distances(subject: Subject) -> tuple[np.ndarray, MeanDistance]:
     """Which genomes can be scored, and the distances among those."""
     if _has_sites(subject):
         haplotypes = Haplotypes.of(subject.alignment)
-        usable = haplotypes.usable(subject.names)
+        usable = haplotypes.usable(subject.alignment)
         return usable, Distances(subject.alignment, haplotypes.take_genomes(usable)).mean_to
-    if subject.tree.depth.max() <= len(subject.tree.parent) * np.spacing(1.0):
-        raise InputError("no variation: every branch between the samples has length 0")
     notes.note("the tree has no sequences, so distances are measured along its branches")
     return subject.placed, partial(mean_path_to, subject.tree)
 

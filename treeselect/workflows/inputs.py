@@ -10,7 +10,7 @@ import tskit
 from treeselect import formats
 from treeselect.core import notes, provenance
 from treeselect.core.alignment import Alignment
-from treeselect.core.errors import InputError, some_of
+from treeselect.core.errors import InputError, check_integer, listed, some_of
 from treeselect.core.metadata import info, sample_names
 
 Data: TypeAlias = Alignment | tskit.TreeSequence
@@ -36,17 +36,19 @@ def read(
     if names is not None:
         raise InputError("names go with a numpy genotype matrix; other sources have their own")
     if isinstance(source, pd.DataFrame):
-        return Alignment.from_matrix(source.to_numpy().T, source.index, [*map(str, source.columns)])
+        return _from_frame(source)
     if isinstance(source, tskit.Tree):
-        whole = source.tree_sequence
-        source = (
-            whole if whole.num_trees == 1 else whole.keep_intervals([source.interval], False).trim()
-        )
-    if isinstance(source, tskit.TreeSequence):
-        info(source)  # refuses a later format
-    if isinstance(source, Alignment | tskit.TreeSequence):
+        source, tree_index = source.tree_sequence, source.index
+    if not isinstance(source, Alignment | tskit.TreeSequence):
+        source = formats.read(source, tree_index=tree_index, unit_lengths=unit_lengths)
+    if isinstance(source, Alignment):
         return source
-    return formats.read(source, tree_index=tree_index, unit_lengths=unit_lengths)
+    info(source)  # refuses a later format
+    if tree_index is None or source.num_trees == 1:
+        return source
+    return _local_tree(
+        source, check_integer("tree_index", tree_index, -source.num_trees, source.num_trees - 1)
+    )
 
 
 def select(
@@ -65,7 +67,7 @@ def select(
     outgroup, stay in any case.
     """
     data = read(source)
-    names = pd.Index(names_of(data))
+    names, keep = pd.Index(names_of(data)), listed(keep)
     table = whole = formats.read_metadata(metadata, names=names.tolist())
     if (unknown := ~names.isin(table.index) & ~names.isin(keep)).any():
         if unknown.sum() == len(names.difference(keep)):
@@ -73,7 +75,7 @@ def select(
         notes.warn(f"left out samples that are not in the metadata: {some_of(names[unknown])}")
     table = table[table.index.isin(names)]
     for column, values in (where or {}).items():
-        wanted = [values] if isinstance(values, str) or np.isscalar(values) else values
+        wanted = listed(values)
         table = table[columns_of(table, [column])[column].astype(str).isin([*map(str, wanted)])]
     if since is not None or until is not None:
         dates = formats.read_dates(whole)  # Any row may be the one that says days come first.
@@ -112,7 +114,9 @@ def genotypes_of(data: Data) -> Alignment:
     if isinstance(data, Alignment):
         return data
     if data.num_sites == 0:
-        raise InputError("this needs genotypes, and the tree has no sites: no variation at all")
+        raise InputError(
+            "this needs genotypes, and the tree has no variation at any site; give an alignment"
+        )
     return Alignment.from_tskit(data)
 
 
@@ -122,6 +126,24 @@ def columns_of(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
             f"the metadata have no column {some_of(absent)}; they have {some_of(table.columns, 20)}"
         )
     return table[list(columns)]
+
+
+def _from_frame(frame: pd.DataFrame) -> Alignment:
+    if not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+        raise InputError("a table of genotypes holds only numbers, with the names in its index")
+    matrix = frame.to_numpy(dtype=np.float32, na_value=np.nan).T
+    if (matrix > 1).any():
+        notes.note("took each number above 1 for an allele of its own; missing is -1 or NaN")
+    return Alignment.from_matrix(matrix, frame.index, [*map(str, frame.columns)])
+
+
+def _local_tree(ts: tskit.TreeSequence, index: int) -> tskit.TreeSequence:
+    """One tree with its own sites. It is stretched over the genome, so they keep their places."""
+    tables = ts.keep_intervals([ts.at_index(index).interval], simplify=False).dump_tables()
+    tables.edges.left = np.zeros(len(tables.edges))
+    tables.edges.right = np.full(len(tables.edges), ts.sequence_length)
+    tables.drop_index()
+    return tables.tree_sequence()
 
 
 def _whole_days(date: Any) -> tuple[float, float]:

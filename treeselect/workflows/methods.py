@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from treeselect.core import notes
-from treeselect.core.errors import InputError, check_choice, check_integer
+from treeselect.core.errors import InputError, check_choice, check_integer, check_positive
 from treeselect.core.progress import progress
 from treeselect.core.tree import TreeArrays
 from treeselect.ranking import consensus, fps, lbi
@@ -28,6 +28,8 @@ class Method:
 
     def __post_init__(self) -> None:
         check_choice("method", self.name, METHODS)
+        for name in ("x_star", "beta") if self.tau is None else ("x_star", "beta", "tau"):
+            check_positive(name, getattr(self, name))
         for field, owner in zip(fields(self)[1:], ("fps", "fps", "lbi", "lbi"), strict=True):
             if self.name != owner and getattr(self, field.name) != field.default:
                 raise InputError(f"{field.name} belongs to the method {owner}, not to {self.name}")
@@ -88,8 +90,6 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
 
 
 def node_scores(tree: TreeArrays, subject: Subject, method: Method) -> Columns:
-    if tree.depth.max() <= len(tree.parent) * np.spacing(1.0):
-        raise InputError("no variation: every branch between the samples has length 0")
     return METHODS[method.name](tree, subject, method)
 
 

@@ -18,6 +18,8 @@ def write(
     goes to TSV, CSV or augur's node-data JSON, or to .trees as the node metadata of the `ts`
     that was ranked. Add .gz, .xz, .bz2 or .zst to compress.
     """
+    if isinstance(result, pd.Series):
+        result = result.to_frame(result.name or "value").rename_axis(result.index.name or "measure")
     if not isinstance(result, pd.DataFrame):
         return formats.write(read(result), path)
     kind = formats.check_output(path, "ranking" if "name" in result else "table")
@@ -28,4 +30,4 @@ def write(
     elif ts is None:
         raise InputError("a ranking can go into a tree sequence only with the ts that was ranked")
     else:
-        formats.write(formats.with_node_values(ts, result), path)
+        formats.write(formats.with_node_values(read(ts), result), path)

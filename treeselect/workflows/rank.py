@@ -1,5 +1,6 @@
 """Ranking, from any source, in one call."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from treeselect.ranking import fps
 from treeselect.ranking.table import ranked
 from treeselect.workflows.methods import Method, ancestor_scores, sample_scores, window_scores
 from treeselect.workflows.subject import Subject
+
+_MAX_DRAWS = 20
 
 
 def rank(
@@ -97,6 +100,10 @@ def _rank_intervals(
     notes.note(f"bootstrap: {replicates:,} resamplings of the sites, with random seed {seed}")
     sites, rng = np.sort(Haplotypes.of(subject.alignment).sites), seeds.stream(seed)
     if not subject.is_reconstructed:
+        if method.tau is not None or (method.window is not None and subject.dates is None):
+            raise InputError(
+                "a bootstrap builds trees in mutations, where tau and window do not fit"
+            )
         notes.warn(
             "the intervals are those of trees reconstructed from the sites, not of this tree"
         )
@@ -105,11 +112,21 @@ def _rank_intervals(
     ranks = np.empty((replicates, len(subject.names)))
     with progress("Resampling sites", replicates) as advance, notes.silenced():
         for replicate in range(replicates):
-            resampled = subject.with_sites(rng.choice(sites, len(sites)))
-            scores = sample_scores(resampled, method).assign(name=range(len(subject.names)))
+            scores = _resampled_scores(subject, method, sites, rng)
+            scores["name"] = range(len(scores))
             ranks[replicate] = ranked(scores).sort_values("name")["rank"]
             advance(1)
     return {
         "rank_low": np.quantile(ranks, 0.05, axis=0, method="lower").astype(int),
         "rank_high": np.quantile(ranks, 0.95, axis=0, method="higher").astype(int),
     }
+
+
+def _resampled_scores(
+    subject: Subject, method: Method, sites: np.ndarray, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Of a few sites, a draw may miss all that the outgroup or the usable genomes have."""
+    for _ in range(_MAX_DRAWS):
+        with contextlib.suppress(InputError):
+            return sample_scores(subject.with_sites(rng.choice(sites, len(sites))), method)
+    return sample_scores(subject.with_sites(rng.choice(sites, len(sites))), method)

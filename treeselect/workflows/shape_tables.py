@@ -16,7 +16,8 @@ def shape_table(
     subject: Subject, table: str, time: float | None, lineages: int | None
 ) -> pd.DataFrame:
     check_choice("the table", table, ["weights", *_TABLES])
-    ts = subject.ts if subject.placed.all() else subset(subject.ts, np.flatnonzero(subject.placed))
+    is_whole = len(subject.tree.samples) == len(subject.names)
+    ts = subject.ts if is_whole else subset(subject.ts, np.flatnonzero(subject.placed))
     if table == "weights":
         return _weights(ts, time, lineages)
     if time is not None or lineages is not None:

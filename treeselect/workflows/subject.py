@@ -1,7 +1,6 @@
 """One input, made ready to be scored: its genomes without the outgroup, their dates and tree."""
 
 import difflib
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,9 +12,9 @@ from treeselect import formats
 from treeselect.core import metadata, notes
 from treeselect.core.alignment import Alignment
 from treeselect.core.errors import InputError, blaming, some_of
-from treeselect.core.tree import TreeArrays, single_tree, with_shape
-from treeselect.reconstruction import rooting
+from treeselect.core.tree import TreeArrays, single_tree
 from treeselect.reconstruction.steps import reconstruct_alignment
+from treeselect.workflows import given_tree
 from treeselect.workflows.inputs import Data, genotypes_of, names_of, read, subset
 
 
@@ -92,11 +91,14 @@ class Subject:
             return reconstruct_alignment(
                 self.alignment, outgroup=outgroup, dates=self.dates, correction=self.correction
             )
+        ts = self.data
+        if self.given_dates is not None:
+            ts = given_tree.in_years(ts, self.given_dates["date"])
         if self.outgroup is not None:
-            return self._rooted_by_outgroup(self.data)
-        if metadata.info(self.data).get("kind") == "imported":
-            return self._as_imported(self.data)
-        return self.data
+            return subset(given_tree.rooted_on(ts, self._outgroup_index), self._ingroup)
+        if metadata.info(ts).get("rooted", True):
+            return ts
+        return given_tree.rooted(ts, self.names, self.dates)
 
     @cached_property
     def tree(self) -> TreeArrays:
@@ -104,18 +106,14 @@ class Subject:
         return self.arrays(single_tree(self.ts))
 
     def arrays(self, tree: tskit.Tree) -> TreeArrays:
-        arrays = TreeArrays.from_tskit(tree)
-        if self.placed.all():
-            return arrays
-        return replace(arrays, samples=arrays.samples[self.placed]).pruned()
+        arrays = TreeArrays.of_placed(tree)
+        if arrays.depth.max() <= len(arrays.parent) * np.spacing(tree.tree_sequence.max_time or 1):
+            raise InputError("no variation: every branch between the samples has length 0")
+        return arrays
 
     @cached_property
     def placed(self) -> np.ndarray:
-        """Which samples have a place in the tree; the mostly missing do not."""
-        if not self.is_reconstructed:
-            return np.ones(len(self.names), dtype=bool)
-        rows = metadata.get_rows(self.ts.tables.nodes, self.ts.samples())
-        return np.array([row.get("flag") != metadata.MOSTLY_MISSING for row in rows])
+        return metadata.placed(self.ts)
 
     @cached_property
     def alignment(self) -> Alignment:
@@ -177,29 +175,3 @@ class Subject:
         similar = similar or difflib.get_close_matches(name, self._all_names[:10_000])
         hint = f"; did you mean {some_of(similar)}?" if similar else ""
         raise InputError(f"the outgroup {name!r} is not among the samples{hint}")
-
-    def _rooted_by_outgroup(self, ts: tskit.TreeSequence) -> tskit.TreeSequence:
-        if ts.num_trees == 1:
-            tree = TreeArrays.from_tskit(ts)
-            tip = tree.samples[self._outgroup_index]
-            if tree.weight[tip] > 1:
-                raise InputError(f"the outgroup {self.outgroup!r} is an ancestor of other samples")
-            if tree.weight[tree.parent[tip]] < len(tree.samples):
-                ts = with_shape(ts, rooting.rerooted(tree, tip, tree.length[tip] / 2), "outgroup")
-        else:
-            notes.note("the local trees keep their roots, and the outgroup is only left out")
-        return subset(ts, self._ingroup)
-
-    def _as_imported(self, ts: tskit.TreeSequence) -> tskit.TreeSequence:
-        """A tree from a file keeps its root, unless it is plainly unrooted."""
-        tree = TreeArrays.from_tskit(ts)
-        if self.given_dates is not None and len(self.given_dates) >= len(tree.nodes):
-            dates = self.given_dates["date"].reindex(metadata.node_names(ts, tree.nodes)).to_numpy()
-            if not np.isnan(dates).any():
-                notes.note("every node has a date, so branch lengths are the years between them")
-                years = np.append(dates[:-1] - dates[tree.parent[:-1]], 0).clip(0)
-                return with_shape(ts, replace(tree, length=years), "dates", "years")
-        if metadata.info(ts).get("rooted", True):
-            return ts
-        notes.note("the tree is unrooted")
-        return with_shape(ts, *rooting.root_without_outgroup(tree, self.dates))
