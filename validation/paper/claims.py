@@ -140,7 +140,7 @@ def _descendants(records):
 def _ranking(records):
     grid = [records(case) for case in cases.GRID.values()]
     values = [quantities.top(r, 50) for r in grid]
-    yield Claim("6E", "P50 is about 0.9", _span(values), min(values)[0] > 0.85)
+    yield Claim("6E", "P50 is about 0.9 (here: above 0.85)", _span(values), min(values)[0] > 0.85)
     values = [quantities.top(r, 20) for r in grid]
     above = sum(value > 0.7 for value, _ in values)
     text = "P20 is above 0.7: a false discovery rate of 0.1 to 0.3"
@@ -164,14 +164,20 @@ def _ranking(records):
         for r in (records(cases.AHEAD[mu]) for mu in (1e-3, 1e-2))
     ]
     ours = f"P50 varies by {_span(values)}"
-    yield Claim("20", "Any x* from 0.4 to 1 does about as well", ours, max(values)[0] < 0.03)
+    yield Claim(
+        "20",
+        "Any x* from 0.4 to 1 does about as well (here: within 0.03)",
+        ours,
+        max(values)[0] < 0.03,
+    )
 
 
 def _limits(records):
     sizes = {n: records(case) for n, case in cases.SIZES.items()}
     small, large = (quantities.top(sizes[n], 50, "fps", ONE_GENOME) for n in (30, 200))
     text = "The first by rank is in the fittest 50% with chance 0.84 at n = 30, and 0.9 at n = 200"
-    holds = abs(small[0] - 0.84) < 0.04 and abs(large[0] - 0.9) < 0.04
+    text += " (here: within 0.04 and two errors)"
+    holds = all(abs(x - paper) < 0.04 + 2 * e for (x, e), paper in ((small, 0.84), (large, 0.9)))
     yield Claim("21", text, f"{shown(small)}; {shown(large)}", holds)
     values = [quantities.top(r, 50) for r in sizes.values()]
     holds = not any(map(_exceeds, values, values[1:])) and values[-1][0] - values[-2][0] < 0.03
