@@ -82,8 +82,8 @@ class FittedModel:
 
     def _unusual_shape(self, forks: Forks) -> dict[str, str]:
         least, largest = self.arrays["tree_features"][:2]
-        is_outside = np.abs(forks.tree_features[0].clip(least, largest) - forks.tree_features[0])
-        outside = [TREE_FEATURES[index] for index in np.flatnonzero(is_outside > _LEEWAY)]
+        excess = np.abs(forks.tree_features[0].clip(least, largest) - forks.tree_features[0])
+        outside = [TREE_FEATURES[index] for index in np.flatnonzero(excess > _LEEWAY)]
         return {"shape": _unlike(f"it is extreme in {', '.join(outside)}")} if outside else {}
 
 

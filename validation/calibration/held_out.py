@@ -1,10 +1,12 @@
 """Test the shipped calibrated model on parameter sets that played no part in making it."""
 
 import matplotlib.pyplot as plt
+import msprime
 import numpy as np
 import pandas as pd
 
 from treeselect.core import files
+from treeselect.core.tree import TreeArrays
 from treeselect.ranking.calibrated import shipped_model
 from validation import checks
 from validation.calibration import examples, measures, parameters
@@ -32,6 +34,7 @@ def main():
     check_ranking(verdicts, pd.concat([regimes, rows]), quick)
     check_calibration(verdicts, trees, genomes, quick)
     check_warnings(verdicts, trees, paper, neutral, quick)
+    check_other_histories(verdicts, model, seed, 20 if quick else 100)
     with files.replacing(folder / "calibrated-reliability.png") as draft:
         reliability_figure(genomes).savefig(draft, dpi=90)
     verdicts.finish()
@@ -98,6 +101,30 @@ def check_warnings(verdicts, trees, paper, neutral, quick):
     )
     unlike = (trees["level"] | trees["shape"]).mean()
     verdicts.between("test trees taken for unlike training", unlike, high=0.1 if quick else 0.03)
+
+
+def check_other_histories(verdicts, model, seed, count):
+    """Neutral populations of size 1 that break the assumptions, with 200 samples each."""
+
+    def dated(span):
+        return [msprime.SampleSet(1, time=time, ploidy=1) for time in np.linspace(0, span, 200)]
+
+    histories = {
+        "sampled over 0.3 N generations": (dated(0.3), 0),
+        "sampled over N generations": (dated(1), 0),
+        "sampled over 3 N generations": (dated(3), 0),
+        "growing at the rate 10 / N": (200, 10),
+    }
+    rates = {}
+    for name, (samples, growth) in histories.items():
+        demography = msprime.Demography.isolated_model([1], growth_rate=[growth])
+        runs = msprime.sim_ancestry(
+            samples, demography=demography, ploidy=1, num_replicates=count, random_seed=seed
+        )
+        said = [model.estimate(TreeArrays.from_tskit(ts)).doubts for ts in runs]
+        rates[name] = {doubt: np.mean([doubt in s for s in said]) for doubt in measures.DOUBTS}
+    print(pd.DataFrame(rates).T.round(2))
+    verdicts.between("uneven dates noticed", rates["sampled over 3 N generations"]["level"], 0.8)
 
 
 def binned(genomes, estimate, truth):

@@ -16,7 +16,7 @@ FAMILIES = {
     "nearly neutral": 0.13,
 }
 
-# The rows of the table in docs/calibrated.md: (N, mu, s, epsilon).
+# The paper's parameters that are tested: (N, mu, s, epsilon).
 PAPER_ROWS = [
     *((64_000, mu, 1e-3, 0.1) for mu in (1e-4, 1e-3, 1e-2)),
     *((64_000, mu, 2e-3, 0.1) for mu in (5e-4, 1e-3, 5e-3, 1e-2)),
@@ -105,7 +105,7 @@ def _is_affordable(model):
     size, mu, epsilon = model.population_size, model.mutation_rate, model.beneficial_fraction
     drift = size * math.exp(-mu * (1 - epsilon) / cost(model))
     sweeps = 2 * size * mu * epsilon * model.selection
-    t2 = 1 / (1 / drift + sweeps)
+    t2 = drift / (1 + drift * sweeps)
     if model.effects == "fixed":
         return t2 < _LONGEST_T2
     return t2 * size < 2e7 and size * mu < 600  # Every birth and mutation is simulated.
