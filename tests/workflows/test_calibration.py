@@ -97,3 +97,9 @@ def test_doubts_become_warnings_and_notes():
     assert said == [str(warning.message) for warning in caught]
     assert "it has 20 samples, not 30 to 5,000" in said[0]
     assert "no sign of selection" in said[1]
+
+
+def test_samples_of_different_dates_get_a_warning(ts):
+    dates = {f"n{node}": 2000.5 + node % 2 for node in ts.samples()}
+    with pytest.warns(treeselect.TreeselectWarning, match="their dates differ"):
+        treeselect.rank(ts, method="calibrated", dates=dates)

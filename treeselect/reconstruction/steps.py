@@ -11,7 +11,7 @@ from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError
 from treeselect.core.haplotypes import Haplotypes
-from treeselect.core.tree import add_genealogy
+from treeselect.core.tree import TreeArrays, add_genealogy
 from treeselect.reconstruction import rooting
 from treeselect.reconstruction.heights import heights, with_genomes_as_tips
 from treeselect.reconstruction.joining import neighbour_joining
@@ -29,6 +29,11 @@ class Skeleton(NamedTuple):
     time: np.ndarray
     placed: np.ndarray  # which genomes had enough calls
     rooted_by: str
+
+    def tree(self) -> TreeArrays:
+        length = np.append(self.time[self.parent[:-1]] - self.time[:-1], 0)
+        nodes = np.arange(len(self.parent))
+        return TreeArrays(self.parent, length, np.flatnonzero(self.placed), nodes).pruned()
 
 
 def reconstruct_alignment(

@@ -77,7 +77,12 @@ class Model:
             object.__setattr__(self, name, value)
 
     def regime(self) -> Regime:
-        """Where the parameters lie by the paper's two inequalities, at the largest size."""
+        """Where the parameters lie by the paper's two inequalities, at the largest size.
+
+        The result has the regime's `name`, `ranking_expected`, and each
+        inequality as a ratio that is above 1 where it holds: `beneficial_interference` and
+        `deleterious_interference`.
+        """
         return classify(
             size=largest_size(self),
             beneficial_rate=self.mutation_rate * self.beneficial_fraction,

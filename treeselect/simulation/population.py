@@ -58,6 +58,7 @@ class Population:
         return self._engine.generation
 
     def run(self, generations: int) -> None:
+        """Go on for so many generations."""
         running.run(self._engine, generations)
 
     def sample(

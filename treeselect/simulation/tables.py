@@ -64,13 +64,15 @@ def as_tree(genealogy: Genealogy) -> TreeArrays:
     index = np.append(np.argsort(order), len(order)).astype(np.int32)
     length = np.where(genealogy.parent < 0, 0.0, genealogy.time[genealogy.parent] - genealogy.time)
     parent = np.append(index[genealogy.parent[order]], np.int32(-1))
-    return TreeArrays(parent, np.append(length[order], 0), index[genealogy.samples], order)
+    return TreeArrays(
+        parent, np.append(length[order], 0), index[genealogy.samples], np.append(order, -1)
+    )
 
 
 def mean_distances(genealogy: Genealogy, targets: np.ndarray) -> np.ndarray:
     """Each node's mean Hamming distance to the `targets`. Founders are all alike."""
     tree = as_tree(genealogy._replace(samples=targets))
-    index = np.argsort(tree.nodes)
+    index = np.argsort(tree.nodes[:-1])
     mutations = np.bincount(index[genealogy.mutation_node], minlength=len(tree.parent))
     return replace(tree, length=mutations.astype(float)).mean_path[index]
 

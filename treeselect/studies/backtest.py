@@ -58,7 +58,7 @@ def backtest(
     With d a genome's mean distance to the future window, the score is (d - best d) / (mean d -
     best d): 0 for the best choice and 1 for a random one. The summary has its mean over the
     seasons and its difference from the consensus, which is always among the `methods`, each with
-    a 95% interval.
+    a 95% interval. The result has that `summary`, the scores of all `seasons`, and `notes`.
 
     - `period`: the time between seasons, in years or in a tree sequence's units.
     - `past`, `future`: the start and end of each window, in periods from the season. The

@@ -20,19 +20,14 @@ from treeselect.workflows.subject import Subject
 
 MAX_SAMPLES = 500  # More add little power, and each costs time in every replicate.
 _CAVEAT = (
-    "population growth gives the same shape as selection: the null is a population of constant "
-    "size, and recent tenfold growth alone is often rejected; give a demography to allow for it"
+    "population growth mimics selection: this null has constant size, and in simulations it "
+    "rejected three in four neutral samples after recent tenfold growth; the neutrality test "
+    "takes a demography to allow for that"
 )
 
 
 @dataclass(frozen=True)
 class NeutralityTest:
-    """`p_value` is the chance of a `statistic` this large under the null, whose values are `null`.
-
-    `curves` has, for each `curve` and `time`, the `observed` count, and the null's `median` and
-    its 95% envelope from `low` to `high`. `notes` says what was assumed.
-    """
-
     p_value: float
     statistic: float
     random_seed: int
@@ -56,6 +51,10 @@ def neutrality_test(
     `source`, `outgroup`, `dates` and `correction` are those of `rank`. The null is `replicates`
     trees from msprime, of constant size or from the first population of a `demography`, whose
     sizes count genomes. For sequences each gets as many mutations and is reconstructed likewise.
+
+    The result has the `p_value`, the `statistic` and its `null` values, the `random_seed`, `notes`,
+    and `curves`: for each `curve` and `time`, the `observed` count, and the null's `median` and
+    95% envelope from `low` to `high`.
     """
     subject = Subject(source, outgroup=outgroup, dates=dates, correction=correction)
     with blaming(source):
@@ -169,8 +168,4 @@ def _as_reconstructed(
 def _reconstructed(alignment: Alignment, is_polarised: bool) -> TreeArrays:
     haplotypes = Haplotypes.of(alignment)
     ancestral = haplotypes.as_states(np.zeros(len(alignment.positions), np.int8))
-    parent, time, placed, _ = skeleton(
-        alignment, haplotypes, ancestral if is_polarised else None, None, None
-    )
-    length = np.append((time[parent] - time)[:-1], 0)
-    return TreeArrays(parent, length, np.flatnonzero(placed), np.arange(len(parent))).pruned()
+    return skeleton(alignment, haplotypes, ancestral if is_polarised else None, None, None).tree()

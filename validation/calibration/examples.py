@@ -88,8 +88,7 @@ def _simulate(split, index, seed):
         fitness, now = genealogy.fitness[genealogy.samples], running.summary(engine)
         if genealogy.num_roots > 1 or np.ptp(fitness) == 0:
             continue
-        tree = tables.as_tree(genealogy)
-        tree = replace(tree, nodes=np.append(tree.nodes, -1)).pruned()
+        tree = tables.as_tree(genealogy).pruned()
         example = Example(
             population=20 * index + draw if split == "paper" else index,
             family=family,
@@ -118,8 +117,7 @@ def reconstructed(example, mutations, is_polarised):
     alignment = Alignment.from_matrix(carried.view(np.int8))
     haplotypes = Haplotypes.of(alignment)
     ancestral = haplotypes.as_states(alignment.ancestral) if is_polarised else None
-    parent, time, *_ = skeleton(alignment, haplotypes, ancestral, None, None)
-    length = np.append(time[parent[:-1]] - time[:-1], 0)
-    built = TreeArrays(parent, length, np.arange(len(place)), np.arange(len(parent)))
+    built = skeleton(alignment, haplotypes, ancestral, None, None).tree()
+    parent = built.parent
     placed = np.bincount(place_mutations(parent, haplotypes, ancestral).node, minlength=len(parent))
     return replace(example, tree=built, mutations=placed, is_polarised=is_polarised)

@@ -15,8 +15,9 @@ GENERATIONS, SAMPLES = 1500, 100
 def accuracy(rate, seed):
     ts, fitness = genomes(evolve(MODEL, GENERATIONS, seed, rate))
     chosen = np.random.default_rng(seed).choice(ts.num_samples, SAMPLES, replace=False)
+    ts = ts.delete_sites(range(ts.num_sites))  # Only the trees are ranked.
     demography = msprime.Demography.from_tree_sequence(ts, initial_size=MODEL.population_size)
-    ts = msprime.sim_ancestry(  # neutrally, for the few stretches that have no root yet
+    ts = msprime.sim_ancestry(  # neutrally, for the stretches that have no root yet
         initial_state=ts.simplify(chosen, keep_input_roots=True),
         demography=demography,
         ploidy=1,
@@ -30,7 +31,7 @@ def accuracy(rate, seed):
 
 def main():
     flags, checks = parser(__doc__).parse_args(), Checks()
-    replicates, rates = (3, [0, 1e-3]) if flags.quick else (16, [0, 1e-3, 1e-2, 3e-2, 1e-1])
+    replicates, rates = (3, [0, 1e-3]) if flags.quick else (16, [0, 1e-3, 1e-2, 3e-2, 1e-1, 1])
     print("crossovers per genome, then Spearman's rho of FPS and LBI, and local trees")
     found = {}
     for rate in rates:
