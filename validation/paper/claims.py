@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from validation.checks import mean_and_error
 from validation.paper import cases, quantities
 from validation.paper.measures import PAST, SIGMA_EDGES, SOON, T2_EDGES
 from validation.paper.quantities import ONE_GENOME
@@ -105,6 +106,11 @@ def _ancestors(records):
     value = whole.mean(whole["sums"][:, PAST.index(100), 0].sum(axis=1))
     text = "The population has about 1,000 ancestors at t = 100"
     yield Claim("4B", text, shown(value), _about([value], 1000, 1000))
+    value = mean_and_error(
+        [table["weight"].corr(table["fitness"]) for table in whole.items("example")]
+    )
+    text = "Weight and fitness correlate strongly at t = 100 (here: r above 0.3)"
+    yield Claim("4B", text, f"r = {shown(value)}", value[0] > 0.3)
     times = (100, 500, 2000)
     values = [whole.statistic(lambda r, time=time: _ancestral_fitness(r, time)) for time in times]
     ours = "f / σ at t = 100, 500, 2,000: " + ", ".join(map(shown, values))

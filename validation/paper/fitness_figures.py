@@ -26,9 +26,9 @@ def weight_and_fitness(records):
     }
     draw(past, tables, "x", "y", xlabel="Ancestors' f / σ", ylabel="Density", xlim=(-4, 5))
     example = whole.items("example")[0]
-    plots.scatter(
-        example.assign(fitness=example["fitness"] / sigma), "fitness", "weight", ax=weights
-    )
+    noise = np.random.default_rng(1).uniform(-0.3, 0.3, len(example)) * whole.case.model.selection
+    example = example.assign(fitness=(example["fitness"] + noise) / sigma)
+    plots.scatter(example, "fitness", "weight", ax=weights)
     weights.set(xlabel="Ancestor's f / σ", ylabel="Weight at t = 100", yscale="log")
 
     table = quantities.pair_times(records(cases.SHAPES[_DEFAULT]))
@@ -41,8 +41,8 @@ def weight_and_fitness(records):
     for ax, share in zip((early, late), WEIGHT_SHARES, strict=True):
         _draw_descendants(ax, sets, share, "mean", band="sd", ylabel="Descendants' f / σ")
     key.axis("off")
-    for ax, name, place in ((past, "In A", "upper left"), (early, "In C", "lower left")):
-        key.add_artist(key.legend(*ax.get_legend_handles_labels(), title=name, loc=place))
+    key.add_artist(key.legend(*past.get_legend_handles_labels(), title="In A", loc="upper left"))
+    key.legend(*early.get_legend_handles_labels(), title="In C", loc="lower left")
     for ax in (past, early, late):
         ax.get_legend().remove()
     return figure

@@ -62,7 +62,12 @@ FIGURES = {
 QUICK_FIGURES = (6,)
 
 # The beginnings of the claims that docs/paper.md reports as not holding.
-KNOWN_TO_FAIL = ("P20 is above 0.7", "d' / Δ' of the first", "The correlation of rank and d'")
+KNOWN_TO_FAIL = (
+    "P20 is above 0.7",
+    "Weight and fitness correlate",
+    "d' / Δ' of the first",
+    "The correlation of rank and d'",
+)
 
 
 def main():
