@@ -78,7 +78,7 @@ def ancestors_of(genealogy, times):
     """The weights and the fitness of the ancestors at each time; none from beyond the root."""
     time, parent = genealogy.time, genealogy.parent
     tree = tables.as_tree(genealogy)
-    weight = tree.weight[np.argsort(tree.nodes)]
+    weight = tree.weight[np.argsort(tree.nodes[:-1])]
     for ago in times:
         alive = np.flatnonzero((time <= ago) & (time[parent] > ago) & (parent >= 0))
         since = genealogy.mutation_effect * (genealogy.mutation_time >= ago)
