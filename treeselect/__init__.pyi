@@ -8,7 +8,7 @@ from .core.notes import TreeselectWarning
 from .core.version import __version__
 from .evaluation.accuracy import evaluate, with_truth
 from .evaluation.comparison import compare
-from .evaluation.profiles import ancestor_slope, pair_times, rank_profile
+from .evaluation.profiles import ancestor_slope, rank_profile, t2_by_fitness
 from .evaluation.truth import ancestors, descendants, future
 from .formats import read_metadata, to_dendropy
 from .plots.report import report
@@ -48,7 +48,6 @@ __all__ = [
     "lbi",
     "marker_mutations",
     "neutrality_test",
-    "pair_times",
     "plots",
     "rank",
     "rank_profile",
@@ -60,6 +59,7 @@ __all__ = [
     "shape",
     "simulate",
     "study",
+    "t2_by_fitness",
     "to_dendropy",
     "with_truth",
     "write",

@@ -1,4 +1,6 @@
 import logging
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -62,3 +64,19 @@ def test_names_under_other_programs_schemas(schema, row, name):
 def test_a_made_up_name_is_not_one_that_is_taken():
     ts = treeselect.reconstruct(alignment(n2="AC", n2_="AA"))
     assert metadata.node_names(ts, np.arange(3)) == ["n2", "n2_", "n2__"]
+
+
+def test_a_tree_file_is_ranked_without_numba_and_just_as_with_it(tmp_path):
+    (tmp_path / "a.nwk").write_text("(a:1,b:0,((c:1,f:3):0,(d:1,e:9):1):1);")
+    script = (
+        "import sys, treeselect\n"
+        "for method in 'fps', 'lbi', 'consensus':\n"
+        "    print(treeselect.rank('a.nwk', method=method).score.tolist())\n"
+        "print(treeselect.shape.pairwise_times(treeselect.read('a.nwk')).tolist())\n"
+        "print('numba' in sys.modules)"
+    )
+    plain, compiled = (
+        subprocess.check_output([sys.executable, "-c", first + script], cwd=tmp_path, text=True)
+        for first in ("", "import numba\n")
+    )
+    assert plain == compiled.replace("True", "False") != compiled

@@ -67,7 +67,7 @@ def test_pair_times_against_every_pair(simulations):
     pairs = pd.DataFrame(rows, columns=["fitness_1", "fitness_2", "time"])
     pairs["time"] /= pairs["time"].mean()
     expected = pairs.groupby(["fitness_1", "fitness_2"])["time"].agg(["mean", "size"]).reset_index()
-    np.testing.assert_allclose(profiles.pair_times(simulations, bin_width=0.7), expected)
+    np.testing.assert_allclose(profiles.t2_by_fitness(simulations, bin_width=0.7), expected)
 
 
 def test_the_slope_of_a_power_law_is_its_exponent():
@@ -91,11 +91,11 @@ def test_bad_input(simulations):
         (lambda: profiles.rank_profile(ranking, simulations), "1 rankings for 4 simulations"),
         (lambda: profiles.rank_profile([ranking, ranking[:5]], [ts, ts]), "differ in length"),
         (lambda: profiles.rank_profile(ranking, ts, by="score"), "by must be one of"),
-        (lambda: profiles.pair_times([]), "no simulations"),
-        (lambda: profiles.pair_times(ts.first()), "are tree sequences, not Tree"),
-        (lambda: profiles.pair_times(treeselect.reconstruct(ts)), "no true fitness"),
-        (lambda: profiles.pair_times(neutral), "equally fit"),
-        (lambda: profiles.pair_times(ts, bin_width=0), "bin_width must be"),
+        (lambda: profiles.t2_by_fitness([]), "no simulations"),
+        (lambda: profiles.t2_by_fitness(ts.first()), "are tree sequences, not Tree"),
+        (lambda: profiles.t2_by_fitness(treeselect.reconstruct(ts)), "no true fitness"),
+        (lambda: profiles.t2_by_fitness(neutral), "equally fit"),
+        (lambda: profiles.t2_by_fitness(ts, bin_width=0), "bin_width must be"),
         (lambda: profiles.ancestor_slope(ts, 5), "list it in ancestor_times"),
     ]:
         with pytest.raises(treeselect.InputError, match=message):

@@ -68,7 +68,7 @@ def test_joining_equals_dendropys(seed):
     ]
     text = io.StringIO("\n".join(map(",".join, rows)))
     theirs = dendropy.PhylogeneticDistanceMatrix.from_csv(text).nj_tree()
-    ts = join(square).to_tables([{}] * 59, "unknown").tree_sequence()
+    ts = join(square).to_tables("unknown").tree_sequence()
     ours = dendropy.Tree.get(
         data=ts.first().as_newick(precision=12),
         schema="newick",
@@ -123,6 +123,6 @@ def test_rerooting_keeps_every_path(tree, pick):
     arrays = TreeArrays.from_tskit(tree)
     node = pick % (len(arrays.parent) - 1)
     moved = rooting.rerooted(arrays, node, arrays.length[node] / 3)
-    after = moved.to_tables([{}] * len(moved.parent), "unknown").tree_sequence().first()
+    after = moved.to_tables("unknown").tree_sequence().first()
     for (i, u), (j, v) in itertools.combinations(enumerate(tree.tree_sequence.samples()), 2):
         assert path(after, i, j) == pytest.approx(path(tree, u, v))

@@ -1,15 +1,15 @@
-import numba
 import numpy as np
 import pytest
 import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
+from treeselect.core.jit import jit
 from treeselect.simulation import births, draws
 
 # The parts of kernels run as plain Python unless a kernel calls them.
-next_words = numba.njit(lambda lanes, words: draws.next_words(lanes, words))
-share_uniformly = numba.njit(lambda *arguments: draws.share_uniformly(*arguments))
+next_words = jit(lambda lanes, words: draws.next_words(lanes, words))
+share_uniformly = jit(lambda *arguments: draws.share_uniformly(*arguments))
 
 
 def test_the_lanes_are_numpys_generators():

@@ -63,7 +63,7 @@ def test_a_file_and_its_stored_form_say_the_same(tmp_path):
         ({"effects": "exponential", "engine": "classes"}, "needs fixed effects"),
         ({"effects": lambda rng, count: np.ones(count)}, "cannot store a function"),
         ({"population_size": 1e9, "engine": "individuals"}, "holds up to"),
-        ({"population_size": 1e9, "mutation_rate": 0}, "never ends its burn-in"),
+        ({"population_size": 1e9, "mutation_rate": 0}, "burn-in takes tens of millions"),
         ({"engine": "fast"}, "engine must be one of"),
         ({"methods": ["fps", "best"]}, "each of methods must be one of"),
         ({"trees": True}, "each of trees must be one of"),

@@ -3,7 +3,9 @@
 They import the library inside their functions, so that `--help` does not wait for it.
 """
 
+import atexit
 import functools
+import gc
 import importlib
 import logging
 import os
@@ -67,6 +69,10 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: with status 2 and one message if the input was bad."""
+    # Importing and parsing make millions of objects and no garbage. Collecting at the usual pace,
+    # and once more at exit, would take a third of a short command's time.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     handler, level = logging.StreamHandler(sys.stderr), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

@@ -9,7 +9,7 @@ import tskit
 
 from treeselect.core import metadata
 from treeselect.core.errors import InputError
-from treeselect.core.jit import jit
+from treeselect.core.jit import tree_pass
 
 Tree: TypeAlias = tskit.Tree | tskit.TreeSequence  # the latter with one tree
 
@@ -169,15 +169,12 @@ class TreeArrays:
     def sum_children(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.parent[:-1], values[:-1], len(self.parent))
 
-    def to_tables(
-        self, rows: list[dict[str, Any]], time_units: str, **info: Any
-    ) -> tskit.TableCollection:
-        """Tables with `rows` as the nodes' metadata. Samples are numbered first, in order."""
+    def to_tables(self, time_units: str, **info: Any) -> tskit.TableCollection:
+        """Tables of the tree alone, in which the samples are numbered first and in order."""
         order = np.concatenate([self.samples, np.flatnonzero(~self.is_sample)])
         node_id = np.append(np.argsort(order), -1)
         tables = metadata.new_tables(1, time_units, **info)
         add_genealogy(tables, node_id[self.parent[order]], self.time[order], len(self.samples))
-        metadata.set_rows(tables.nodes, (rows[node] for node in order.tolist()))
         return tables
 
 
@@ -222,28 +219,28 @@ def set_edges(tables: tskit.TableCollection, parent: np.ndarray) -> None:
     )
 
 
-@jit
+@tree_pass
 def _sum_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 1):
         values[parent[node]] += values[node]
     return values
 
 
-@jit
+@tree_pass
 def _sum_down(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 2, -1, -1):
         values[node] += values[parent[node]]
     return values
 
 
-@jit
+@tree_pass
 def _max_up(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 1):
         values[parent[node]] = max(values[parent[node]], values[node])
     return values
 
 
-@jit
+@tree_pass
 def _nearest(parent: np.ndarray, kept: np.ndarray, nearest: np.ndarray) -> np.ndarray:
     for node in range(len(parent) - 2, -1, -1):
         if not kept[node]:
@@ -251,16 +248,17 @@ def _nearest(parent: np.ndarray, kept: np.ndarray, nearest: np.ndarray) -> np.nd
     return nearest
 
 
-@jit
+@tree_pass
 def _starts(parent: np.ndarray, weight: np.ndarray, own: np.ndarray) -> np.ndarray:
-    start, used = np.zeros_like(weight), own.copy()
+    start, used = own.copy(), own.copy()
+    start[-1] = 0
     for node in range(len(parent) - 2, -1, -1):
         start[node] = start[parent[node]] + used[parent[node]]
         used[parent[node]] += weight[node]
     return start
 
 
-@jit
+@tree_pass
 def _strictly_older(parent: np.ndarray, time: np.ndarray) -> np.ndarray:
     step = np.spacing(time[-1] if time[-1] > 0 else 1.0)
     for node in range(len(parent) - 1):

@@ -52,7 +52,7 @@ def rank_profile(
     return by_rank(score, fitness, named)
 
 
-def pair_times(simulations: Simulations, *, bin_width: float = BIN_WIDTH) -> pd.DataFrame:
+def t2_by_fitness(simulations: Simulations, *, bin_width: float = BIN_WIDTH) -> pd.DataFrame:
     """t2(f1, f2): the mean coalescence `time` of two genomes over T2, given their fitness.
 
     `fitness_1` and `fitness_2` are the centres of bins, in units of sigma. `pairs` counts the

@@ -70,7 +70,7 @@ def to_tree_sequence(tree: ImportedTree, unit_lengths: bool) -> tskit.TreeSequen
     if rooted is None and has_three_at_top and not arrays.is_level and time_units != "years":
         rooted = False  # as programs that know no root write their trees
     marked = {} if rooted is None else {"rooted": rooted}
-    tables = arrays.to_tables([{}] * len(nodes), time_units, kind="imported", **marked)
+    tables = arrays.to_tables(time_units, kind="imported", **marked)
     columns = tables.nodes.asdict()
     columns["metadata"], columns["metadata_offset"] = metadata.pack(_rows(tree))
     tables.nodes.set_columns(**columns)

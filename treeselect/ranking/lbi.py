@@ -4,7 +4,7 @@ import numpy as np
 import tskit
 
 from treeselect.core.errors import check_number, check_positive
-from treeselect.core.jit import jit
+from treeselect.core.jit import tree_pass
 from treeselect.core.tree import TreeArrays, in_sample_order
 
 
@@ -41,10 +41,16 @@ def node_lbi(
     return spread(tree.parent, mass, np.exp(-tree.length / tau))
 
 
-@jit
 def spread(parent: np.ndarray, mass: np.ndarray, decay: np.ndarray) -> np.ndarray:
     """For each node, the sum of all branches' `mass`, times the `decay` of those on the way."""
-    total, sent_up = np.zeros(len(parent)), np.zeros(len(parent))
+    return _spread(parent, mass, decay, np.zeros(len(parent)))
+
+
+@tree_pass
+def _spread(
+    parent: np.ndarray, mass: np.ndarray, decay: np.ndarray, total: np.ndarray
+) -> np.ndarray:
+    sent_up = total.copy()
     for node in range(len(parent) - 1):
         sent_up[node] = mass[node] + decay[node] * total[node]
         total[parent[node]] += sent_up[node]

@@ -11,6 +11,10 @@ from treeselect.simulation.model import Model, cost
 
 MAX_GENERATIONS = 2 * 10**9  # They are counted in 32 bits.
 _MAX_BURN_IN = 10**7
+_TOO_LONG = (
+    "with so little selection this population's burn-in takes tens of millions of generations; "
+    "give generations, and recapitate for a neutral past"
+)
 
 # A run that stopped as soon as it had one root would favour short trees. After running on to
 # this many times as long, the tree seldom reaches back into the time that decided the length.
@@ -28,20 +32,15 @@ def run(engine: Engine, generations: int, label: str = "Simulating") -> None:
 
 def burn_in(engine: Engine, model: Model, rng: np.random.Generator) -> None:
     """Run until the start is forgotten."""
-    hopeless = _neutral_size(model) > _MAX_BURN_IN
+    check_burn_in(model)
     with progress("Waiting for a common ancestor", None) as advance:
         check_at = 16
-        while not hopeless:
-            advance(engine.advance(check_at - engine.generation))
+        while engine.generation < check_at or not engine.has_coalesced(rng):
             if engine.generation == check_at:
-                if engine.has_coalesced(rng):
-                    break
-                check_at, hopeless = check_at + check_at // 4, check_at > 10 * _MAX_BURN_IN
-    if hopeless:
-        raise InputError(
-            "with so little selection this population takes tens of millions of generations to "
-            "forget its start; give generations, and recapitate for a neutral past"
-        )
+                check_at += check_at // 4
+            if check_at > 10 * _MAX_BURN_IN:
+                raise InputError(_TOO_LONG)
+            advance(engine.advance(check_at - engine.generation))
     run(engine, (_BURN_IN_FACTOR - 1) * engine.generation)
 
 
@@ -56,9 +55,9 @@ def summary(engine: Engine) -> dict[str, float]:
     }
 
 
-def _neutral_size(model: Model) -> float:
-    """With no beneficial mutations, the size of the fittest class, in which lineages drift."""
-    if model.mutation_rate * model.beneficial_fraction * model.selection > 0:
-        return 0
+def check_burn_in(model: Model) -> None:
+    """With no beneficial mutations, lineages drift for as long as the fittest class is large."""
     load = model.mutation_rate * (1 - model.beneficial_fraction) / (cost(model) or math.inf)
-    return model.population_size * math.exp(-load)
+    adapts = model.mutation_rate * model.beneficial_fraction * model.selection > 0
+    if not adapts and model.population_size * math.exp(-load) > _MAX_BURN_IN:
+        raise InputError(_TOO_LONG)

@@ -44,10 +44,7 @@ class ParameterSet:
         engine = given.get("engine", "classes" if model.effects == "fixed" else "individuals")
         with notes.silenced():
             Population(model, engine=engine, burn_in=False, random_seed=1)
-        if running._neutral_size(model) > running._MAX_BURN_IN:
-            raise InputError(
-                "with so little selection so large a population never ends its burn-in"
-            )
+        running.check_burn_in(model)
         samples = check_integer("samples", given.get("samples", 200), 2)
         if samples > _surely_there(model):
             raise InputError(

@@ -6,11 +6,16 @@ import time
 
 import numpy as np
 
-_REPORT_PEAK = """
-import atexit, re, sys
+_SCRIPT = """
+import atexit, re, sys, time
+{setup}
+start = time.perf_counter()
 atexit.register(lambda: print(
-    re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr
+    time.perf_counter() - start,
+    re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1],
+    file=sys.stderr,
 ))
+{code}
 """
 
 
@@ -24,17 +29,22 @@ def seconds(work, repeats=1):
     return np.median(times), np.ptp(times) / 2
 
 
-def process(code, **options):
-    """The seconds and megabytes of a whole Python process."""
-    start = time.perf_counter()
-    line = [sys.executable, "-c", _REPORT_PEAK + code]
+def process(code, setup="", **options):
+    """The seconds that `code` takes after `setup`, and the megabytes of the whole process."""
+    line = [sys.executable, "-c", _SCRIPT.format(setup=setup, code=code)]
     done = subprocess.run(
         line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **options
     )
     if done.returncode:
         raise RuntimeError(done.stderr)
-    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000
+    elapsed, kilobytes = done.stderr.split()[-2:]
+    return float(elapsed), int(kilobytes) / 1000
 
 
 def command(*arguments, **options):
-    return process(f"from treeselect.cli import main; main({[*map(str, arguments)]})", **options)
+    """The seconds and megabytes of a whole command, from the interpreter's start to its end."""
+    start = time.perf_counter()
+    _, memory = process(
+        f"from treeselect.cli import main; main({[*map(str, arguments)]})", **options
+    )
+    return time.perf_counter() - start, memory

@@ -15,8 +15,8 @@ def per_birth(work, generations, repeats):
 
 def beside_fwdpy11(checks, quick):
     """Ours include the sample's tree sequence and its neutral mutations; fwdpy11's do not."""
-    runs = {"fwdpy11": 1000, "individuals": 10_000, "classes": 200_000}
-    cost, repeats = {}, 1 if quick else 5
+    runs = {"fwdpy11": 500, "individuals": 10_000, "classes": 200_000}
+    cost, repeats = {}, 1 if quick else 3
     for name, length in runs.items():
         generations = length // 20 if quick else length
 
@@ -36,13 +36,13 @@ def beside_fwdpy11(checks, quick):
 
 
 def measured(**options):
-    """The seconds of `simulate` alone, and the megabytes of a process that runs it."""
+    """The seconds of `simulate` in a fresh process that has warmed up, and its megabytes."""
     options = STEADY | options
-    _, memory = process(f"import treeselect; treeselect.simulate(**{options})")
-    time, _ = seconds(
-        lambda: treeselect.simulate(**options), 3 if options["engine"] == "classes" else 1
+    warm_up = options | {"generations": 1, "population_size": 1000, "samples": 200}
+    return process(
+        f"treeselect.simulate(**{options})",
+        setup=f"import treeselect; treeselect.simulate(**{warm_up})",
     )
-    return time, memory
 
 
 def growth(checks):

@@ -73,7 +73,7 @@ def pycea_scores(tree, seed):
 
 def our_seconds(tree):
     """Through `treeselect.rank`, from a tree sequence to the sorted table."""
-    ts = tree.to_tables([{}] * len(tree.parent), "generations").tree_sequence()
+    ts = tree.to_tables("generations").tree_sequence()
     with notes.silenced():
         treeselect.rank(ts, method="calibrated")  # loads the kernels
         start = time.process_time()

@@ -51,7 +51,7 @@ def tree_shape(case, seed):
     if case.model.mutation_rate > 0:
         sigma = profiles.sigma(largest)
         records |= _by_name(_with_fitness(ts, sigma) for ts in trees[100])
-        records["pair_times"] = [profiles.pair_times(trees[100])]
+        records["pair_times"] = [profiles.t2_by_fitness(trees[100])]
     return records
 
 
@@ -163,7 +163,7 @@ def is_selected(ts):
 def _time_correlation(ts, inferred):
     if inferred is None:
         return np.nan
-    other = inferred.to_tables([{}] * len(inferred.parent), "mutations").tree_sequence()
+    other = inferred.to_tables("mutations").tree_sequence()
     pairs = np.triu_indices(ts.num_samples, 1)
     return np.corrcoef([shape.pairwise_times(tree)[pairs] for tree in (ts, other)])[0, 1]
 
