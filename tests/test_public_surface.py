@@ -33,7 +33,9 @@ def test_a_simulation_of_version_1():
     assert treeselect.future(ts)["future_distance"][:2].tolist() == pytest.approx(
         [7.590909091, 6.045454545]
     )
-    assert treeselect.evaluate(treeselect.rank(ts), ts)["value"].notna().all()
+    assert treeselect.evaluate(treeselect.rank(ts), ts)["value"][
+        "future_distance"
+    ] == pytest.approx(1.135338)
 
 
 @pytest.mark.filterwarnings("ignore::treeselect.TreeselectWarning")

@@ -5,6 +5,7 @@ module's kernel calls, delete the cache. Compiling is what a new user waits for,
 compile several times faster than array expressions or assignments to slices.
 """
 
+import _signal as signal  # `signal` itself takes ten times as long, to turn handlers into enums.
 import functools
 import sys
 import threading
@@ -25,15 +26,16 @@ _plain_nodes = 0
 
 
 def jit(function: Function) -> Function:
-    """A kernel, to be called from Python. numba is loaded when the first one is."""
-    compiled = None
+    """A kernel, to be called from Python and never from another kernel. The first loads numba."""
+    compiled: Any = None
 
     @functools.wraps(function)
     def kernel(*arguments: Any) -> Any:
         nonlocal compiled
         with _lock:
             compiled = compiled or _compile(function)
-        return compiled(*arguments)
+        # The first call compiles, which can take long enough for a user to want to stop it.
+        return _uninterrupted(compiled, arguments) if compiled.overloads else compiled(*arguments)
 
     return cast(Function, kernel)
 
@@ -65,6 +67,23 @@ def finite_part(function: Function) -> Function:
     """A part that never meets NaN, which lets a minimum use vector registers."""
     _unregistered.append((function, {"fastmath": {"nnan", "nsz"}}))
     return function
+
+
+def _uninterrupted(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Ctrl-C waits until the kernel has returned. numba builds its results by calling Python, and
+    crashes if that raises KeyboardInterrupt.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not (is_main and callable(handler := signal.getsignal(signal.SIGINT))):
+        return kernel(*arguments)
+    pressed = []
+    signal.signal(signal.SIGINT, lambda *event: pressed.append(event))
+    try:
+        return kernel(*arguments)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(*pressed[0])
 
 
 def _compile(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from treeselect.core.alignment import MISSING, Alignment
 from treeselect.core.errors import InputError
-from treeselect.core.jit import jit
+from treeselect.core.jit import jit, part
 from treeselect.core.notes import note, warn
 from treeselect.formats.characters import DIGITS, NUCLEOTIDES
 from treeselect.formats.source import Source
@@ -224,7 +224,7 @@ def _parse_genotypes(text: np.ndarray, num_samples: int) -> np.ndarray:
     return calls
 
 
-@jit
+@part
 def _parse_allele(text: np.ndarray, at: int) -> tuple[int, int]:
     if text[at] == ord("."):
         return MISSING, at + 1
@@ -234,6 +234,6 @@ def _parse_allele(text: np.ndarray, at: int) -> tuple[int, int]:
     return (allele if at > start else _MALFORMED), at
 
 
-@jit
+@part
 def _is_separator(character: int) -> bool:
     return character == ord("/") or character == ord("|")

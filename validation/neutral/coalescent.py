@@ -3,7 +3,7 @@
 import msprime
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.stats import ks_2samp
+from scipy.stats import ks_2samp, ttest_ind
 
 import treeselect
 from treeselect import shape
@@ -71,8 +71,8 @@ def against_msprime(checks, label, found, expected):
         means = mean_and_error(found[name]), mean_and_error(expected[name])
         checks.agree(f"{label}, {name}", *means, slack=SLACK)
         checks.between("  Kolmogorov-Smirnov p", ks_2samp(found[name], expected[name]).pvalue, 1e-4)
-    (mean, error), (other, other_error) = (mean_and_error(x["sites"]) for x in (found, expected))
-    worst = np.max(np.abs(mean - other) / np.hypot(error, other_error))
+    # The counts are skewed, and a small sample's own variance is too unsure to divide by.
+    worst = np.abs(ttest_ind(found["sites"], expected["sites"], equal_var=True).statistic).max()
     checks.between(f"{label}, frequency spectrum, largest z", worst, high=4)
 
 
