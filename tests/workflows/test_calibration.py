@@ -47,7 +47,7 @@ def test_an_ordinary_population_gets_no_warning(ts):
 
 
 def test_identical_genomes_get_identical_values(ts):
-    haplotype = np.unique(ts.genotype_matrix().T, axis=0, return_inverse=True)[1]
+    haplotype = np.unique(ts.genotype_matrix().T, axis=0, return_inverse=True)[1].ravel()
     ranking = treeselect.rank(treeselect.reconstruct(ts), method="calibrated").sort_values("node")
     assert haplotype.max() < ts.num_samples - 10
     assert (ranking.groupby(haplotype)[COLUMNS].nunique() == 1).all(axis=None)

@@ -7,9 +7,10 @@ import anjl
 import msprime
 import numpy as np
 import tskit
-from scipy.spatial.distance import squareform
 
 import treeselect
+from treeselect.core.distances import Distances
+from treeselect.core.haplotypes import Haplotypes
 from validation.benchmarks.measure import command, seconds
 from validation.checks import Checks, parser
 
@@ -24,9 +25,16 @@ def sample(genomes, sites, seed, growth_rate, length=10**7):
     )
 
 
+def hamming(alignment):
+    """What anjl is given. tskit's `divergence_matrix` would take minutes."""
+    haplotypes = Haplotypes.of(alignment)
+    square = np.zeros((len(haplotypes.states),) * 2, dtype=np.float32)
+    square[np.tril_indices_from(square, -1)] = Distances(alignment, haplotypes).triangle()
+    return (square + square.T)[np.ix_(haplotypes.index, haplotypes.index)]
+
+
 def beside_anjl(checks, name, ts, quick):
-    differences = ts.divergence_matrix(span_normalise=False).astype(np.float32)
-    square = squareform(squareform(differences, checks=False))
+    square = hamming(treeselect.read(ts.genotype_matrix()))
     matrix, repeats = ts.genotype_matrix().astype(np.int8), 1 if quick else 3
     theirs = seconds(lambda: anjl.dynamic_nj(square), repeats)
     print(f"{name}: {ts.num_samples:,} genomes, {ts.num_sites:,} sites")
