@@ -60,7 +60,8 @@ def trees(draw, level=False):
 def matrices(draw, missing=True):
     """Genotypes, sites by genomes, with up to four alleles, repeated genomes and some gaps."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    shape = draw(st.integers(6, 30)), draw(st.integers(3, 14))
+    num_sites = draw(st.integers(6, 30) | st.integers(60, 140))  # in one word of bits, or several
+    shape = num_sites, draw(st.integers(3, 14))
     matrix = rng.choice(4, shape, p=[0.6, 0.25, 0.1, 0.05])
     matrix = matrix[:, np.append([0, 1], rng.integers(shape[1], size=shape[1] - 2))]
     if missing and draw(st.booleans()):

@@ -12,7 +12,7 @@ from treeselect.core.haplotypes import Haplotypes
 
 def distances(genomes, correction=None):
     haplotypes = Haplotypes.of(genomes)
-    square = np.zeros((len(haplotypes.states),) * 2)
+    square = np.zeros((len(haplotypes),) * 2)
     square[np.tril_indices_from(square, -1)] = Distances(genomes, haplotypes, correction).triangle()
     return (square + square.T)[np.ix_(haplotypes.index, haplotypes.index)]
 
@@ -57,6 +57,18 @@ def test_tamura_nei_undoes_the_saturation_of_its_own_model():
     genomes = Alignment.from_codes("ab", np.array(np.divmod(kinds, 4), dtype=np.int8), "ACGT")
     assert distances(genomes, "tamura-nei")[0, 1] / len(kinds) == pytest.approx(0.5, rel=1e-3)
     assert distances(genomes, "jukes-cantor")[0, 1] / len(kinds) < 0.46
+
+
+def test_tamura_nei_counts_each_kind_of_difference_among_the_shared_calls():
+    whole = alignment(a="AAGCCTAC" * 2 + "ACGT" * 20, b="GAGTCTCA" * 2 + "ACGT" * 20)
+    patchy = alignment(
+        a="AAGCCTAC" * 2 + "ACGT" * 20,
+        b="GAGTCTCA" * 2 + "ACGT" * 20,
+        c="GAGTCTCA" + "N" * 8 + "ACGT" * 20,
+    )
+    expected, found = distances(whole, "tamura-nei")[0, 1], distances(patchy, "tamura-nei")
+    assert found[0, 2] == pytest.approx(found[0, 1]) == pytest.approx(expected, rel=1e-3)
+    assert found[1, 2] == 0
 
 
 def test_saturation_is_capped_with_a_warning():

@@ -82,7 +82,8 @@ def test_joining_equals_dendropys(seed):
 @given(matrices())
 def test_shared_mutations_are_counted_on_every_branch(matrix):
     haplotypes = Haplotypes.of(Alignment.from_matrix(matrix))
-    states = haplotypes.states
+    genomes = np.unique(haplotypes.index, return_index=True)[1]
+    states = np.array([haplotypes.as_states(matrix[:, genome]) for genome in genomes])
     tree = join(squareform(pdist(states, "hamming")))
     ancestral = np.resize(np.int8([0, 1, -1, 3]), states.shape[1])
 

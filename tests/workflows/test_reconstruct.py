@@ -17,6 +17,7 @@ from tests.examples import (
     newick,
     scores,
 )
+from treeselect.core import threads
 from treeselect.core.alignment import Alignment
 from treeselect.core.metadata import sample_names
 from treeselect.reconstruction import steps
@@ -53,6 +54,19 @@ def test_genotypes_come_back_with_their_gaps_and_the_fewest_mutations(matrix):
         on_branches = [mutation for mutation in site.mutations if mutation.node != tree.root]
         if row.max() >= 0:
             assert len(on_branches) == len(tree.map_mutations(row, [*"0123"])[1])
+
+
+def test_the_work_may_be_cut_into_slices_anywhere(monkeypatch):
+    rng = np.random.default_rng(1)
+    matrix = neutral(300, sites=1500).genotype_matrix()
+    matrix[::50] = rng.integers(-1, 30, matrix[::50].shape)
+    whole = treeselect.reconstruct(matrix)
+    assert letters(Alignment.from_tskit(whole)) == letters(Alignment.from_matrix(matrix))
+    monkeypatch.setattr(threads, "_CELLS", 1)
+    sliced = treeselect.reconstruct(matrix)
+    assert sliced.tables.edges == whole.tables.edges
+    assert sliced.tables.mutations == whole.tables.mutations
+    assert sliced.nodes_time == pytest.approx(whole.nodes_time)
 
 
 def test_heights_follow_the_papers_rule():

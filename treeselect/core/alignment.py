@@ -156,11 +156,19 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
         )
     if isinstance(matrix, np.ma.MaskedArray):
         matrix = np.ma.filled(matrix.astype(float), np.nan)
-    if matrix.dtype.kind == "f":
-        matrix = np.where(np.isnan(matrix), MISSING, matrix)
-    is_whole = matrix.dtype.kind != "f" or (matrix == matrix.round()).all()
-    if not is_whole or matrix.min(initial=0) < MISSING or matrix.max(initial=0) >= MAX_ALLELES:
-        raise InputError(
-            f"genotypes must be whole numbers from 0 to {MAX_ALLELES - 1}, or -1 where missing"
-        )
-    return np.ascontiguousarray(matrix, dtype=np.int8)
+    genotypes = np.empty(matrix.shape, dtype=np.int8) if matrix.dtype != np.int8 else matrix
+
+    def convert(start: int, stop: int) -> None:
+        calls = matrix[start:stop]
+        if calls.dtype.kind == "f":
+            calls = np.where(np.isnan(calls), MISSING, calls)
+        is_whole = calls.dtype.kind != "f" or (calls == calls.round()).all()
+        if not is_whole or calls.min(initial=0) < MISSING or calls.max(initial=0) >= MAX_ALLELES:
+            raise InputError(
+                f"genotypes must be whole numbers from 0 to {MAX_ALLELES - 1}, or -1 where missing"
+            )
+        if genotypes is not matrix:
+            genotypes[start:stop] = calls
+
+    in_slices(convert, len(matrix), slice_size(matrix.shape[1]))
+    return np.ascontiguousarray(genotypes)

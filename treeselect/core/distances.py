@@ -11,10 +11,11 @@ from functools import partial
 import numpy as np
 
 from treeselect.core import notes
-from treeselect.core.alignment import MISSING, Alignment, transposed
+from treeselect.core.alignment import Alignment
+from treeselect.core.bits import BLOCK, SITE_BIT, count_bits, packed
 from treeselect.core.errors import InputError, check_choice
 from treeselect.core.haplotypes import Haplotypes
-from treeselect.core.jit import jit, part
+from treeselect.core.jit import jit
 from treeselect.core.threads import in_slices
 
 CORRECTIONS = ("jukes-cantor", "tamura-nei")
@@ -34,9 +35,6 @@ class Distances:
         self._is_plain = correction is None and not haplotypes.missing.any()
         self._length = max(alignment.length, len(alignment.positions))
         self._saturated = False
-        self._absent = None
-        if haplotypes.missing.any():
-            self._absent = _mismatch_rows((haplotypes.states == MISSING).view(np.int8))
         if correction is not None:
             check_choice("correction", correction, CORRECTIONS)
         self._correction = correction
@@ -44,7 +42,7 @@ class Distances:
 
     def triangle(self) -> np.ndarray:
         """The lower triangle, row by row: d(i, j) for j < i is at i (i - 1) / 2 + j."""
-        size = len(self._haplotypes.states)
+        size = len(self._haplotypes)
         result = np.empty(size * (size - 1) // 2)
 
         def store(start: int, block: np.ndarray) -> None:
@@ -56,16 +54,15 @@ class Distances:
 
     def mean_to(self, weights: np.ndarray) -> np.ndarray:
         """Each genome's mean distance to all genomes, itself included, under these weights."""
-        states, index = self._haplotypes.states, self._haplotypes.index
-        share = np.bincount(index, weights / weights.sum(), len(states))
+        haplotypes, index = self._haplotypes, self._haplotypes.index
+        share = np.bincount(index, weights / weights.sum(), len(haplotypes))
         if self._is_plain:
-            return _mean_by_frequency(states, share, self._haplotypes.allele.shape[1])[index].clip(
-                0
-            )
+            agreement = _mean_agreement(_words(haplotypes.bits), share)
+            return (len(haplotypes.sites) - agreement)[index].clip(0)
 
         def sums(start: int, block: np.ndarray) -> np.ndarray:
             stop = block.shape[1]
-            total = np.zeros(len(states))
+            total = np.zeros(len(share))
             total[start:stop] = block @ share[:stop]
             total[:start] = share[start:stop] @ block[:, :start]
             return total
@@ -78,8 +75,8 @@ class Distances:
         elif self._correction == "jukes-cantor":
             rows = self._jukes_cantor()
         else:
-            rows = self._hamming(self._haplotypes.states)
-        size = len(self._haplotypes.states)
+            rows = self._hamming()
+        size = len(self._haplotypes)
         results = in_slices(lambda start, stop: use(start, rows(start, stop)), size, _ROWS_AT_ONCE)
         if self._saturated:
             notes.warn(
@@ -88,23 +85,29 @@ class Distances:
             )
         return results
 
-    def _hamming(self, states: np.ndarray) -> Rows:
-        mismatches, absent = _mismatch_rows(states), self._absent
-        if absent is None:
-            return mismatches
-        missing, num_sites = self._haplotypes.missing, states.shape[1]
+    def _hamming(self) -> Rows:
+        same, shared = _overlap_rows(self._haplotypes.bits), self._shared_calls()
 
         def rescaled(start: int, stop: int) -> np.ndarray:
-            lacking = (missing[start:stop, None] + missing[:stop] + absent(start, stop)) // 2
-            shared = num_sites - lacking
-            # Genomes with no site in common get the largest distance, never the smallest.
-            unknown = np.where(shared == 0, num_sites, 0)
-            return mismatches(start, stop) * num_sites / np.maximum(shared, 1) + unknown
+            calls = shared(start, stop)
+            return self._rescaled(calls - same(start, stop), calls)
 
         return rescaled
 
+    def _shared_calls(self) -> Rows:
+        if self._haplotypes.missing.any():
+            return _overlap_rows(np.bitwise_or.reduce(self._haplotypes.bits, axis=1))
+        return lambda start, stop: np.array(len(self._haplotypes.sites), dtype=np.int32)
+
+    def _rescaled(self, differences: np.ndarray, calls: np.ndarray) -> np.ndarray:
+        """Genomes with no site in common get the largest distance, never the smallest."""
+        if calls.ndim == 0:
+            return differences
+        num_sites = float(len(self._haplotypes.sites))
+        return np.where(calls == 0, num_sites, differences * num_sites / np.maximum(calls, 1))
+
     def _jukes_cantor(self) -> Rows:
-        hamming = self._hamming(self._haplotypes.states)
+        hamming = self._hamming()
         symbols = {allele for alleles in set(self._alignment.alleles) for allele in alleles}
         symbols = {symbol.upper() for symbol in symbols if len(symbol) == 1}
         num_states = 4 if symbols <= set(_BASES) else 2 if symbols <= {"0", "1"} else 20
@@ -119,14 +122,22 @@ class Distances:
         transversion_scale = (
             2 * purines * pyrimidines - purine_scale * pyrimidines - pyrimidine_scale * purines
         )
-        columns = np.arange(len(base))
-        kinds = [
-            self._hamming(np.array(code, np.int8)[base][columns, self._haplotypes.states])
-            for code in ([0, 1, -1, -1, -1], [-1, -1, 0, 1, -1], [0, 0, 1, 1, -1])
-        ]
+        bits, shared = self._haplotypes.bits, self._shared_calls()
+
+        def same_in(*groups: list[int]) -> Rows:
+            """At how many sites two haplotypes both have a base of one of these groups."""
+            masks = (packed(np.isin(base, group))[:, : bits.shape[1], None] for group in groups)
+            return _overlap_rows(np.stack([np.bitwise_or.reduce(bits & m, axis=1) for m in masks]))
+
+        overlaps = same_in([0], [1]), same_in([0, 1]), same_in([2], [3]), same_in([2, 3])
 
         def corrected(start: int, stop: int) -> np.ndarray:
-            ag, ct, across = (kind(start, stop) / self._length for kind in kinds)
+            calls = shared(start, stop)
+            same_ag, both_ag, same_ct, both_ct = (rows(start, stop) for rows in overlaps)
+            ag, ct, across = (
+                self._rescaled(count, calls) / self._length
+                for count in (both_ag - same_ag, both_ct - same_ct, calls - both_ag - both_ct)
+            )
             return -self._length * (
                 purine_scale * self._log(1 - ag / purine_scale - across / (2 * purines))
                 + pyrimidine_scale
@@ -143,18 +154,15 @@ class Distances:
 
 
 def _nucleotides(alignment: Alignment, haplotypes: Haplotypes) -> tuple[np.ndarray, np.ndarray]:
-    """The base (A, G, C, T, or -1) of each column and state, and the bases' frequencies.
-
-    A last column of -1 stands for the state MISSING.
-    """
-    base = np.full((len(haplotypes.sites), haplotypes.allele.shape[1] + 1), -1)
+    """The base (A, G, C, T, or -1) of each column and state, and the bases' frequencies."""
+    base = np.full(haplotypes.allele.shape, -1)
     for column, state in zip(*np.nonzero(haplotypes.state_counts), strict=True):
         allele = alignment.alleles[haplotypes.sites[column]][haplotypes.allele[column, state]]
         if allele.upper() not in _BASES:
             raise InputError(f"the tamura-nei correction needs nucleotides, and found {allele!r}")
         base[column, state] = _BASES[allele.upper()]
     share = haplotypes.state_counts / haplotypes.state_counts.sum(axis=1, keepdims=True)
-    counts = np.array([share[base[:, :-1] == code].sum() for code in range(4)])
+    counts = np.array([share[base == code].sum() for code in range(4)])
     if alignment.reference is not None:
         letters = np.frombuffer(alignment.reference.upper().encode(), np.uint8)
         constant = np.delete(letters, alignment.positions[haplotypes.sites].astype(np.int64))
@@ -165,65 +173,56 @@ def _nucleotides(alignment: Alignment, haplotypes: Haplotypes) -> tuple[np.ndarr
     return base, counts / counts.sum()
 
 
-def _mismatch_rows(states: np.ndarray) -> Rows:
-    states = np.ascontiguousarray(states)
-    columns = transposed(states, np.arange(len(states)), np.arange(states.shape[1]))
-    return partial(_mismatches, states, columns, _variants(states))
+def _words(bits: np.ndarray) -> np.ndarray:
+    return bits.reshape(-1, bits.shape[-1])
+
+
+def _overlap_rows(bits: np.ndarray) -> Rows:
+    return partial(_overlaps, _words(bits))
 
 
 @jit
-def _variants(states: np.ndarray) -> np.ndarray:
-    counts = np.zeros(len(states), dtype=np.int32)
-    for genome in range(len(states)):
-        row, count = states[genome], np.int32(0)
-        for site in range(len(row)):
-            count = np.int32(count + (row[site] > 0))
-        counts[genome] = count
-    return counts
+def _overlaps(words: np.ndarray, start: int, stop: int) -> np.ndarray:
+    """The number of bits that two haplotypes have in common.
 
-
-@jit
-def _mismatches(
-    states: np.ndarray, columns: np.ndarray, variants: np.ndarray, start: int, stop: int
-) -> np.ndarray:
-    """The number of sites at which two haplotypes are called and differ.
-
-    Each row is the row before it, updated at the few sites where these two neighbours differ.
-    The first is made from a genome of zeros, whose distances are `variants`.
+    Each row is the row before it, updated at the few words where these two neighbours differ.
     """
-    block = np.empty((stop - start, stop), dtype=np.int32)
-    running = variants[:stop].copy()
-    previous = np.zeros(states.shape[1], dtype=np.int8)
-    for haplotype in range(start, stop):
-        current = states[haplotype]
-        for site in range(len(current)):
-            if current[site] != previous[site]:
-                _change_state(running, columns[site], previous[site], current[site])
-        row = block[haplotype - start]
+    block = np.zeros((stop - start, stop), dtype=np.int32)
+    for others in words:
+        previous = np.uint64(0)
+        for haplotype in range(start, stop):
+            row, current = block[haplotype - start], others[haplotype]
+            gained, lost = current & ~previous, previous & ~current
+            if gained:
+                for other in range(stop):
+                    row[other] += np.int32(count_bits(others[other] & gained))
+            if lost:
+                for other in range(stop):
+                    row[other] -= np.int32(count_bits(others[other] & lost))
+            previous = current
+    for haplotype in range(1, len(block)):
+        row, before = block[haplotype], block[haplotype - 1]
         for other in range(stop):
-            row[other] = running[other]
-        previous = current
+            row[other] += before[other]
     return block
 
 
-@part
-def _change_state(running: np.ndarray, column: np.ndarray, old: int, new: int) -> None:
-    for other in range(len(running)):
-        state = column[other]
-        now = (state != new) & (new != MISSING) & (state != MISSING)
-        before = (state != old) & (old != MISSING) & (state != MISSING)
-        running[other] += np.int32(now) - np.int32(before)
-
-
 @jit
-def _mean_by_frequency(states: np.ndarray, share: np.ndarray, num_states: int) -> np.ndarray:
-    """With every site called, the mean distance follows from the allele frequencies."""
-    frequency = np.zeros((states.shape[1], num_states))
-    for haplotype in range(len(states)):
-        for site in range(states.shape[1]):
-            frequency[site, states[haplotype, site]] += share[haplotype]
-    mean = np.zeros(len(states))
-    for haplotype in range(len(states)):
-        for site in range(states.shape[1]):
-            mean[haplotype] += 1 - frequency[site, states[haplotype, site]]
-    return mean
+def _mean_agreement(words: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """The sum over sites of the frequency of each haplotype's own allele."""
+    agreement, frequency = np.zeros(len(share)), np.zeros(BLOCK)
+    for row in words:
+        frequency[:] = 0
+        for haplotype in range(len(row)):
+            word = row[haplotype]
+            if word:
+                for site in range(BLOCK):
+                    frequency[site] += share[haplotype] if word & SITE_BIT[site] else 0
+        previous, total = np.uint64(0), 0.0
+        for haplotype in range(len(row)):
+            if row[haplotype] != previous:
+                previous, total = row[haplotype], 0.0
+                for site in range(BLOCK):
+                    total += frequency[site] if previous & SITE_BIT[site] else 0
+            agreement[haplotype] += total
+    return agreement

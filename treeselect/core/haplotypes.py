@@ -8,6 +8,7 @@ import numpy as np
 
 from treeselect.core import notes
 from treeselect.core.alignment import MISSING, Alignment, transposed
+from treeselect.core.bits import BLOCK, SITE_BIT, packed
 from treeselect.core.errors import InputError, some_of
 from treeselect.core.jit import jit
 from treeselect.core.threads import in_slices, slice_size
@@ -18,11 +19,11 @@ class Haplotypes:
     """Distinct genomes at the variable sites.
 
     States are numbered by frequency, sites are sorted by the frequency of their variants, and
-    rows are sorted by their states. So neither the order of the input nor the coding of alleles
+    haplotypes by their states. So neither the order of the input nor the coding of alleles
     can decide a tie later on, and related genomes are neighbours, which makes distances cheap.
     """
 
-    states: np.ndarray  # int8, haplotypes by variable sites: 0 for the commonest allele, or MISSING
+    bits: np.ndarray  # blocks of columns by states by haplotypes; a missing call has no state
     index: np.ndarray  # the haplotype of each genome
     sites: np.ndarray  # the alignment's site for each column
     allele: np.ndarray  # the alignment's allele for each column and state
@@ -31,29 +32,31 @@ class Haplotypes:
     @classmethod
     def of(cls, alignment: Alignment) -> "Haplotypes":
         genotypes = np.ascontiguousarray(alignment.genotypes)
-        counts = _allele_counts(genotypes, max(map(len, alignment.alleles), default=1))
+        width, size = max(map(len, alignment.alleles), default=1), slice_size(len(alignment.names))
+        counts = np.concatenate(
+            in_slices(lambda a, b: _allele_counts(genotypes[a:b], width), len(genotypes), size)
+        )
         variants = counts.sum(axis=1) - counts.max(axis=1)
         sites = np.argsort(-variants, kind="stable")[: np.count_nonzero(variants)]
-        allele = np.lexsort((_alphabetical(alignment, counts.shape[1])[sites], -counts[sites]))
+        allele = np.lexsort((_alphabetical(alignment, width)[sites], -counts[sites]))
         counts = np.take_along_axis(counts[sites], allele, axis=1)
         found = np.count_nonzero(counts, axis=1)
-        recoded = np.full((len(sites), genotypes.shape[1]), MISSING, dtype=np.int8)
+        shape = -(-len(sites) // BLOCK), found.max(initial=1), len(alignment.names)
+        bits = np.zeros(shape, dtype=np.uint64)
         in_slices(
-            lambda a, b: _recode(genotypes, sites[a:b], allele[a:b], found[a:b], recoded[a:b]),
-            len(sites),
-            slice_size(genotypes.shape[1]),
+            lambda a, b: _pack(genotypes, sites, allele, found, a, b, bits),
+            len(bits),
+            size // BLOCK,
         )
-        states, index = _distinct_rows(
-            transposed(recoded, np.arange(len(sites)), np.arange(genotypes.shape[1]))
-        )
-        return cls(states, index, sites, allele, counts)
+        return cls(*_distinct(bits), sites, allele, counts)
+
+    def __len__(self) -> int:
+        return self.bits.shape[2]
 
     @cached_property
     def missing(self) -> np.ndarray:
         """The number of variable sites at which each haplotype has no call."""
-        if self.states.min(initial=0) != MISSING:
-            return np.zeros(len(self.states), dtype=np.int64)
-        return np.array([np.count_nonzero(row == MISSING) for row in self.states])
+        return len(self.sites) - np.bitwise_count(self.bits).sum(axis=(0, 1), dtype=np.int32)
 
     def usable(self, alignment: Alignment) -> np.ndarray:
         """Which genomes have enough calls to be ranked. Raises if these cannot be told apart."""
@@ -69,28 +72,29 @@ class Haplotypes:
             )
         if usable.sum() < 2:
             raise InputError("fewer than 2 genomes have calls at half of the variable sites")
-        rows = np.unique(self.index[usable])
-        called = self.states[rows[0]]
-        for row in rows[1:]:
-            if ((called != self.states[row]) & (np.minimum(called, self.states[row]) >= 0)).any():
-                return usable
-            called = np.maximum(called, self.states[row])
-        raise InputError(
-            f"no variation: the {usable.sum():,} genomes are identical wherever they have calls, "
-            "so nothing tells them apart"
-        )
+        seen = np.bitwise_or.reduce(self.take_genomes(usable).bits, axis=2)
+        if not (seen[:, 1:] & np.bitwise_or.accumulate(seen, axis=1)[:, :-1]).any():
+            raise InputError(
+                f"no variation: the {usable.sum():,} genomes are identical wherever they have "
+                "calls, so nothing tells them apart"
+            )
+        return usable
 
     def take_genomes(self, chosen: np.ndarray) -> "Haplotypes":
         if chosen.all():
             return self
-        rows, index = np.unique(self.index[chosen], return_inverse=True)
-        return replace(self, states=self.states[rows], index=index)
+        kept, index = np.unique(self.index[chosen], return_inverse=True)
+        return replace(self, bits=self.bits.take(kept, axis=2), index=index)
 
     def as_states(self, alleles: np.ndarray) -> np.ndarray:
-        """One allele for each of the alignment's sites, as a row of `states`."""
+        """One allele for each of the alignment's sites, as a state for each column."""
         wanted = alleles[self.sites]
         state = np.argmax(self.allele == wanted[:, None], axis=1)
         return np.where(wanted == MISSING, MISSING, state).astype(np.int8)
+
+    def as_bits(self, states: np.ndarray) -> np.ndarray:
+        """A state for each column, as one haplotype of `bits`."""
+        return packed(states[:, None] == np.arange(self.bits.shape[1]))
 
 
 def _alphabetical(alignment: Alignment, width: int) -> np.ndarray:
@@ -102,16 +106,18 @@ def _alphabetical(alignment: Alignment, width: int) -> np.ndarray:
     return np.array([places[alleles] for alleles in alignment.alleles]).reshape(-1, width)
 
 
-def _distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `np.unique(rows, axis=0, return_inverse=True)`, with one copy in place of three."""
-    if rows.shape[1] == 0:
-        return rows[:1], np.zeros(len(rows), dtype=np.int64)
-    order = np.argsort(rows.view(f"V{rows.shape[1]}").ravel())
+def _distinct(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `np.unique(bits, axis=2, return_inverse=True)`, but faster and in falling order."""
+    if len(bits) == 0:
+        return bits[:, :, :1], np.zeros(bits.shape[2], dtype=np.int64)
+    words = np.arange(bits.shape[0] * bits.shape[1])
+    rows = transposed(bits.reshape(len(words), -1), words, np.arange(bits.shape[2]))
+    order = np.argsort(rows.view(f"V{rows[0].nbytes}").ravel())[::-1]
     is_new = np.ones(len(rows), dtype=bool)
     is_new[1:] = [rows[i].tobytes() != rows[j].tobytes() for i, j in pairwise(order)]
     index = np.empty(len(rows), dtype=np.int64)
     index[order] = np.cumsum(is_new) - 1
-    return rows[order[is_new]], index
+    return transposed(rows, order[is_new], words).reshape(*bits.shape[:2], -1), index
 
 
 @jit
@@ -128,16 +134,18 @@ def _allele_counts(genotypes: np.ndarray, num_alleles: int) -> np.ndarray:
 
 
 @jit
-def _recode(
+def _pack(
     genotypes: np.ndarray,
     sites: np.ndarray,
     allele: np.ndarray,
     num_states: np.ndarray,
-    out: np.ndarray,
+    start: int,
+    stop: int,
+    bits: np.ndarray,
 ) -> None:
-    for column in range(len(sites)):
-        row, target = genotypes[sites[column]], out[column]
+    for column in range(start * BLOCK, min(stop * BLOCK, len(sites))):
+        row, bit = genotypes[sites[column]], SITE_BIT[column % BLOCK]
         for state in range(num_states[column]):
-            wanted, code = np.int8(allele[column, state]), np.int8(state)
+            wanted, words = np.int8(allele[column, state]), bits[column // BLOCK, state]
             for genome in range(len(row)):
-                target[genome] = code if row[genome] == wanted else target[genome]
+                words[genome] |= bit * np.uint64(row[genome] == wanted)

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
+_CELLS = 2**20  # enough to be worth a thread, and few enough for the cache
+
 
 def num_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -15,8 +17,8 @@ def num_cores() -> int:
 
 
 def slice_size(cost_of_one: int) -> int:
-    """How many items make about a million cells: enough to be worth a thread, few for the cache."""
-    return max(256, 2**20 // max(cost_of_one, 1))
+    """How many items, each of so many cells, make a slice."""
+    return max(256, _CELLS // max(cost_of_one, 1))
 
 
 def in_slices(work: Callable[[int, int], Result], total: int, size: int) -> list[Result]:

@@ -1,14 +1,27 @@
 """Heights by the paper's UPGMA-like rule, and the polytomies that follow from them."""
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from treeselect.core.jit import jit
+from treeselect.core.threads import in_slices, slice_size
 from treeselect.core.tree import ROUNDING, TreeArrays
 
 # Identical genomes hang this far below their node: above zero for tskit, too little for a score.
 LEAST_HEIGHT = 1e-12
+
+
+class _TipOrder(NamedTuple):
+    """The tips, in an order that keeps every clade together."""
+
+    start: np.ndarray  # of each node's tips, as is `stop`
+    stop: np.ndarray
+    node: np.ndarray  # of each tip, as are the next two
+    haplotype: np.ndarray
+    copies: np.ndarray
 
 
 def heights(tree: TreeArrays, triangle: np.ndarray) -> np.ndarray:
@@ -19,14 +32,15 @@ def heights(tree: TreeArrays, triangle: np.ndarray) -> np.ndarray:
     tips = np.unique(tree.samples)
     distinct = replace(tree, samples=tips)
     tips = tips[np.argsort(distinct.start[tips])]
-    total = _distances_across(
-        tree.parent,
+    order = _TipOrder(
         distinct.start,
         distinct.start + distinct.weight.astype(np.int64),
+        tips,
         tree.nodes[tips],
         tree.weight[tips],
-        triangle,
     )
+    across = partial(_distances_across, tree.parent, order, triangle)
+    total = np.sum(in_slices(across, len(tips), slice_size(len(tips))), axis=0)
     return tree.max_up(total / np.maximum(tree.pairs, 1) / 2)
 
 
@@ -49,19 +63,23 @@ def with_genomes_as_tips(
 
 @jit
 def _distances_across(
-    parent: np.ndarray,
-    start: np.ndarray,
-    stop: np.ndarray,
-    haplotype: np.ndarray,
-    copies: np.ndarray,
-    triangle: np.ndarray,
+    parent: np.ndarray, order: _TipOrder, triangle: np.ndarray, first: int, last: int
 ) -> np.ndarray:
+    """For each node, the sum of the distances from these tips to those of its other children.
+
+    A pair counts at its later haplotype, whose row of the triangle is then read at one go.
+    """
+    start, stop, tips, haplotype, copies = order
     total = np.zeros(len(parent))
-    for node in range(len(parent) - 1):
-        for own in range(start[node], stop[node]):
-            to_siblings = 0.0
-            for other in range(start[parent[node]], start[node]):
-                i, j = max(haplotype[own], haplotype[other]), min(haplotype[own], haplotype[other])
-                to_siblings += copies[other] * triangle[(i * (i - 1) >> 1) + j]
-            total[parent[node]] += copies[own] * to_siblings
+    for tip in range(first, last):
+        node, own = tips[tip], haplotype[tip]
+        row = triangle[own * (own - 1) // 2 :]
+        while parent[node] >= 0:
+            above, across = parent[node], 0.0
+            for left, right in ((start[above], start[node]), (stop[node], stop[above])):
+                for other in range(left, right):
+                    if haplotype[other] < own:
+                        across += copies[other] * row[haplotype[other]]
+            total[above] += copies[tip] * across
+            node = above
     return total

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from treeselect.core.alignment import MISSING
+from treeselect.core.bits import ALL_SITES, BLOCK, SITE_BIT
 from treeselect.core.haplotypes import Haplotypes
-from treeselect.core.jit import jit
+from treeselect.core.jit import jit, part
 from treeselect.core.threads import in_slices, slice_size
 
 
@@ -28,81 +29,110 @@ def place_mutations(
 
     The root takes the `ancestral` state wherever that is known and costs nothing.
     """
-    preferred = np.full(len(haplotypes.sites), MISSING, np.int8) if ancestral is None else ancestral
+    states = np.full(len(haplotypes.sites), MISSING) if ancestral is None else ancestral.copy()
+    preferred, children = haplotypes.as_bits(states), np.argsort(parent[:-1], kind="stable")
+    family = _Family(parent, children, np.searchsorted(parent[children], range(len(parent) + 1)))
+    found = in_slices(
+        lambda a, b: _place(family, haplotypes.bits, haplotypes.index, preferred, a, b),
+        len(preferred),
+        slice_size(len(parent)) // BLOCK,
+    )
+    changes = np.concatenate(found)
+    changes = changes[changes[:, 0] < len(states)]  # The last block has sites to spare.
+    at_root = changes[:, 1] == len(parent) - 1
+    states[changes[at_root, 0]] = changes[at_root, 2]
+    return Placement(states, *changes[~at_root].T)
 
-    def place(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-        tips = np.ascontiguousarray(haplotypes.states[:, start:stop])
-        num_states = int(haplotypes.state_counts[start:stop].any(axis=0).sum())
-        votes = _vote(parent, tips, haplotypes.index, num_states)
-        inner = _choose_states(parent, votes, preferred[start:stop])
-        changes = _changes(parent, tips, haplotypes.index, inner)
-        changes[:, 0] += start
-        return inner[-1].copy(), changes
 
-    parts = in_slices(place, len(preferred), slice_size(len(parent)))
-    root_states, changes = zip(*parts, strict=True)
-    return Placement(np.concatenate(root_states), *np.concatenate(changes).T)
-
-
-@jit
-def _vote(parent: np.ndarray, tips: np.ndarray, index: np.ndarray, num_states: int) -> np.ndarray:
-    """For each inner node, state and site: 1 if no state suits more of the node's children."""
-    num_tips, num_sites = len(index), tips.shape[1]
-    votes = np.zeros((len(parent) - num_tips, num_states, num_sites), dtype=np.int32)
-    for tip in range(num_tips):
-        row = tips[index[tip]]
-        for state in range(num_states):
-            above, code = votes[parent[tip] - num_tips, state], np.int8(state)
-            for site in range(num_sites):
-                above[site] += row[site] == code
-    most = np.empty(num_sites, dtype=np.int32)
-    for node in range(len(votes)):
-        most[:] = 0
-        for state in range(num_states):
-            own = votes[node, state]
-            for site in range(num_sites):
-                most[site] = max(most[site], own[site])
-        for state in range(num_states):
-            own = votes[node, state]
-            for site in range(num_sites):
-                own[site] = own[site] == most[site]
-            if node < len(votes) - 1:
-                above = votes[parent[node + num_tips] - num_tips, state]
-                for site in range(num_sites):
-                    above[site] += own[site]
-    return votes
+class _Family(NamedTuple):
+    parent: np.ndarray
+    children: np.ndarray  # those of node u are children[first[u] : first[u + 1]]
+    first: np.ndarray
 
 
 @jit
-def _choose_states(parent: np.ndarray, is_best: np.ndarray, preferred: np.ndarray) -> np.ndarray:
-    """Each inner node keeps its parent's state if that is among its best, else takes the first."""
-    num_inner, num_states, num_sites = is_best.shape
-    num_tips = len(parent) - num_inner
-    inner = np.full((num_inner, num_sites), MISSING, dtype=np.int8)
-    for node in range(num_inner - 1, -1, -1):
-        above = preferred if node == num_inner - 1 else inner[parent[node + num_tips] - num_tips]
-        own = inner[node]
-        for state in range(num_states):
-            best, code = is_best[node, state], np.int8(state)
-            for site in range(num_sites):
-                take = (best[site] > 0) & ((own[site] == MISSING) | (above[site] == code))
-                own[site] = code if take else own[site]
-    return inner
-
-
-@jit
-def _changes(
-    parent: np.ndarray, tips: np.ndarray, index: np.ndarray, inner: np.ndarray
+def _place(
+    family: _Family,
+    bits: np.ndarray,
+    index: np.ndarray,
+    preferred: np.ndarray,
+    start: int,
+    stop: int,
 ) -> np.ndarray:
-    """Rows of (site, node, state) for the calls that differ from their parent's state."""
-    num_tips, found = len(index), [(0, 0, 0)]  # numba needs a row
-    for node in range(len(parent) - 1):
-        own = tips[index[node]] if node < num_tips else inner[node - num_tips]
-        above, any_change = inner[parent[node] - num_tips], False
-        for site in range(len(own)):
-            any_change |= (own[site] != above[site]) & (own[site] != MISSING)
-        if any_change:
-            for site in range(len(own)):
-                if own[site] != above[site] and own[site] != MISSING:
-                    found.append((site, node, int(own[site])))
-    return np.array(found)[1:]
+    """Rows of (column, node, state), wherever a node cannot keep its parent's state."""
+    changes = [(0, 0, 0)]  # numba needs a row
+    for block in range(start, stop):
+        suits = _at_tips(bits[block], index, len(family.parent))
+        _vote(suits, family, len(index))
+        for state in range(len(suits)):
+            suits[state, -1] = preferred[block, state]
+        _choose(suits, family.parent, block, changes)
+    return np.array(changes)[1:]
+
+
+@part
+def _at_tips(bits: np.ndarray, index: np.ndarray, num_nodes: int) -> np.ndarray:
+    """For each state and node, the sites where it suits the node. All suit a missing call.
+
+    There is one node more, -1, for the root's parent.
+    """
+    called, num_states = np.zeros(bits.shape[1], dtype=np.uint64), 0
+    for state in range(len(bits)):
+        for haplotype in range(len(called)):
+            called[haplotype] |= bits[state, haplotype]
+            num_states = state + 1 if bits[state, haplotype] else num_states
+    suits = np.empty((num_states, num_nodes + 1), dtype=np.uint64)
+    for state in range(num_states):
+        for tip in range(len(index)):
+            suits[state, tip] = bits[state, index[tip]] | ~called[index[tip]]
+    return suits
+
+
+@part
+def _vote(suits: np.ndarray, family: _Family, num_tips: int) -> None:
+    """A state suits a node if none suits more of its children. Mostly one suits them all."""
+    parent, children, first = family
+    for node in range(num_tips, len(parent)):
+        contested = ALL_SITES
+        for state in range(len(suits)):
+            unanimous = ALL_SITES
+            for child in range(first[node], first[node + 1]):
+                unanimous &= suits[state, children[child]]
+            suits[state, node] = unanimous
+            contested &= ~unanimous
+        while contested:
+            site = contested & ~(contested - np.uint64(1))
+            _count_votes(suits, node, children[first[node] : first[node + 1]], site)
+            contested ^= site
+
+
+@part
+def _count_votes(suits: np.ndarray, node: int, children: np.ndarray, site: np.uint64) -> None:
+    most = 0
+    for state in range(len(suits)):
+        votes = 0
+        for child in children:
+            votes += suits[state, child] & site != 0
+        if votes > most:
+            most = votes
+            for beaten in range(state):
+                suits[beaten, node] &= ~site
+        if votes == most:
+            suits[state, node] |= site
+
+
+@part
+def _choose(suits: np.ndarray, parent: np.ndarray, block: int, changes: list) -> None:
+    """A node keeps its parent's state where that suits it, and else takes the first that does."""
+    for node in range(len(parent) - 1, -1, -1):
+        undecided = ALL_SITES
+        for state in range(len(suits)):
+            undecided &= ~(suits[state, node] & suits[state, parent[node]])
+        for state in range(len(suits)):
+            taken = suits[state, node] & undecided
+            undecided ^= taken
+            suits[state, node] = suits[state, node] & suits[state, parent[node]] | taken
+            if taken:
+                for site in range(BLOCK):
+                    if taken & SITE_BIT[site]:
+                        changes.append((block * BLOCK + site, node, state))

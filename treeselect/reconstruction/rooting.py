@@ -6,6 +6,7 @@ import numpy as np
 
 from treeselect.core import notes
 from treeselect.core.alignment import MISSING
+from treeselect.core.bits import BLOCK, count_bits, packed
 from treeselect.core.errors import InputError
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.jit import jit
@@ -19,7 +20,7 @@ def root_by_mutations(
     """The paper's rule: on the branch with the fewest derived mutations on both of its sides.
 
     Ties go to the most clock-like. The tree's first nodes are the haplotypes, and `ancestral`
-    is a row of their states.
+    has a state for each of their columns.
     """
     if (ancestral == MISSING).all():
         raise InputError(
@@ -72,14 +73,11 @@ def rerooted(tree: TreeArrays, node: int, offset: float) -> TreeArrays:
 
 def shared_mutations(tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.ndarray) -> np.ndarray:
     """For each branch, the number of derived alleles that occur on both of its sides."""
-    can_be_shared = (haplotypes.state_counts > 1) & (ancestral != MISSING)[:, None]
-    column, state = np.nonzero(can_be_shared)
-    derived = state != ancestral[column]
-    column, state = column[derived], state[derived].astype(np.int8)
+    derived = packed((ancestral != MISSING)[:, None]) & ~haplotypes.as_bits(ancestral)
     counts = in_slices(
-        lambda a, b: _count_shared(tree.parent, haplotypes.states, column[a:b], state[a:b]),
-        len(column),
-        slice_size(len(haplotypes.states)),
+        lambda a, b: _count_shared(tree.parent, haplotypes.bits[a:b], derived[a:b]),
+        len(derived),
+        slice_size(len(tree.parent)) // BLOCK,
     )
     return np.sum(counts, axis=0)
 
@@ -120,22 +118,23 @@ def _clock_fit(tree: TreeArrays, dates: np.ndarray | None) -> tuple[np.ndarray, 
 
 
 @jit
-def _count_shared(
-    parent: np.ndarray, states: np.ndarray, column: np.ndarray, state: np.ndarray
-) -> np.ndarray:
-    carriers = np.zeros((len(parent), len(column)), dtype=np.int16)
-    for tip in range(len(states)):
-        row, own = states[tip], carriers[tip]
-        for mutation in range(len(column)):
-            own[mutation] = row[np.uint64(column[mutation])] == state[mutation]
-    for node in range(len(parent) - 1):
-        own, above = carriers[node], carriers[parent[node]]
-        for mutation in range(len(column)):
-            above[mutation] += own[mutation]
-    shared, everyone = np.zeros(len(parent) - 1, dtype=np.int32), carriers[-1]
-    for node in range(len(parent) - 1):
-        own, count = carriers[node], np.int32(0)
-        for mutation in range(len(column)):
-            count = np.int32(count + ((own[mutation] > 0) & (own[mutation] < everyone[mutation])))
-        shared[node] = count
+def _count_shared(parent: np.ndarray, bits: np.ndarray, derived: np.ndarray) -> np.ndarray:
+    """An allele below a node is on its other side too if it is below a sibling, or if it is on
+    both sides of the parent.
+    """
+    shared = np.zeros(len(parent) - 1, dtype=np.int32)
+    below, twice = np.empty(len(parent), np.uint64), np.empty(len(parent), np.uint64)
+    for block, state in np.ndindex(derived.shape):
+        tips, wanted = bits[block, state], derived[block, state]
+        for node in range(len(parent)):
+            below[node], twice[node] = tips[node] & wanted if node < len(tips) else np.uint64(0), 0
+        for node in range(len(parent) - 1):
+            if below[node]:
+                twice[parent[node]] |= below[parent[node]] & below[node]
+                below[parent[node]] |= below[node]
+        for node in range(len(parent) - 2, -1, -1):
+            if below[node]:
+                on_both_sides = below[node] & twice[parent[node]]
+                twice[node] |= on_both_sides
+                shared[node] += count_bits(on_both_sides)
     return shared

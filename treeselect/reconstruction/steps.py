@@ -18,7 +18,7 @@ from treeselect.reconstruction.joining import neighbour_joining
 from treeselect.reconstruction.parsimony import place_mutations
 from treeselect.reconstruction.tables import add_genotypes, name_genomes
 
-# Two triangles of distances for so many take 7.2 GB. Rooting counts them in 16 bits.
+# Two triangles of distances for so many take 7.2 GB.
 MAX_HAPLOTYPES = 30_000
 
 
@@ -75,9 +75,9 @@ def skeleton(
 ) -> Skeleton:
     placed = haplotypes.usable(alignment)
     distinct = haplotypes.take_genomes(placed)
-    _check_size(len(distinct.states))
+    _check_size(len(distinct))
     triangle = Distances(alignment, distinct, correction).triangle()
-    tree = replace(neighbour_joining(triangle, len(distinct.states)), samples=distinct.index)
+    tree = replace(neighbour_joining(triangle, len(distinct)), samples=distinct.index)
     if ancestral is None:
         dates = None if dates is None else dates[placed]
         tree, rooted_by = rooting.root_without_outgroup(tree, dates)

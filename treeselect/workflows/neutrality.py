@@ -150,7 +150,7 @@ def _as_reconstructed(
     """Give each tree the sample's number of mutations and its gaps, and reconstruct it."""
     ts, observed = subject.ts, Haplotypes.of(subject.alignment)
     num_mutations = np.isin(ts.mutations_node, subject.tree.nodes[:-1]).sum()
-    gaps = (observed.states == MISSING)[observed.index[subject.placed]].T
+    gaps = subject.alignment.genotypes[observed.sites][:, subject.placed] == MISSING
     gaps = gaps[:, np.lexsort(gaps)] if gaps.any() else None
     is_polarised = metadata.info(ts)["ancestral_states_known"]
     for tree in trees:

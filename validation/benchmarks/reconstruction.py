@@ -28,7 +28,7 @@ def sample(genomes, sites, seed, growth_rate, length=10**7):
 def hamming(alignment):
     """What anjl is given. tskit's `divergence_matrix` would take minutes."""
     haplotypes = Haplotypes.of(alignment)
-    square = np.zeros((len(haplotypes.states),) * 2, dtype=np.float32)
+    square = np.zeros((len(haplotypes),) * 2, dtype=np.float32)
     square[np.tril_indices_from(square, -1)] = Distances(alignment, haplotypes).triangle()
     return (square + square.T)[np.ix_(haplotypes.index, haplotypes.index)]
 
