@@ -14,6 +14,15 @@ from treeselect.core.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+def check_destination(path: PathLike) -> None:
+    """Refuse now, before any long work, a path at which no file can be made."""
+    target = Path(path)
+    if os.path.isdir(target):  # noqa: PTH112 (Path raises for a name that is too long)
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(target.parent):  # noqa: PTH112
+        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a draft path with the same ending, which becomes `path` if the block succeeds."""

@@ -3,7 +3,6 @@
 import bz2
 import io
 import lzma
-import os
 import struct
 import zlib
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from treeselect.core.errors import InputError
-from treeselect.core.files import PathLike, replacing
+from treeselect.core.files import PathLike, check_destination, replacing
 
 _ENDINGS = {
     "tsv": (".tsv", ".txt"),
@@ -39,11 +38,8 @@ def check_output(path: PathLike, kind: str) -> str:
     `kind` is "table" (tsv, csv), "ranking" (those, json, trees, tszip) or "data" (trees, tszip,
     newick, nexus, fasta, vcf). A table for "-", a device or a pipe is TSV.
     """
+    check_destination(path)
     target = Path(path)
-    if os.path.isdir(target):  # noqa: PTH112 (Path raises for a name that is too long)
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not os.path.isdir(target.parent):  # noqa: PTH112
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
     name = target.stem if target.suffix.lower() in _COMPRESSIONS else target.name
     for found in _KINDS[kind]:
         if name.lower().endswith(_ENDINGS[found]):
