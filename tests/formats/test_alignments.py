@@ -72,6 +72,8 @@ def test_the_alphabet_decides_what_is_missing(read, spelled, first, second, expe
     [
         (["KX369547.1 Zika virus", "b"], ["KX369547.1", "b"]),
         (["hCoV-19/South Africa/1", "A/New York/2"], None),
+        (["EPI1|South Africa|2020", "EPI2|Peru|2020"], None),
+        (["gi|17|ref|NP_4.1| EGFR", "b <unknown description>"], ["gi|17|ref|NP_4.1|", "b"]),
         (["mouse1 day 3", "mouse1 day 5"], None),
         (["it's|x", "c.12A>G;#2"], None),
     ],
@@ -94,6 +96,8 @@ def test_a_description_is_cut_off_only_after_an_identifier(read, headers, names)
         ("2 4\na ACGT\nb ACG\n", "'b' has 3"),
         ("2 2\na AC\nb AT\n2 2\na CC\nb TT\n", "several alignments"),
         ("CLUSTAL\n\na AC\na AT\nb AC\n", "duplicate names"),
+        (LAYOUTS["stockholm"] * 2, "line 7: a second alignment"),
+        (">P1;a\ntitle\nMKLE*\n>P1;b\ntitle\nMKLF*\n", "PIR"),
         (NEXUS.format("MATRIX\na ACGTAC\nb ACGTAC"), "line 5.*NTAX is 3, but there are 2"),
         (NEXUS.format("MATRIX\na ACGTA\nb ACGTAC\nc ACGTAC"), "'a' has 5"),
         (NEXUS.format("FORMAT TRANSPOSE; MATRIX\n1 ACG"), "transposed"),

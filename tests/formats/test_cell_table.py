@@ -16,6 +16,8 @@ EXPECTED = {"a": "01?", "b": "110"}
         "Patient 4;;;\n;;;\nsample;TP53;KRAS;NF1\na;0,0;1,0;\nb;1,0;2,0;0,0\n",
         "barcode TP53 KRAS NF1\na  FALSE TRUE -\nb  TRUE TRUE FALSE \n",
         "mutation,a,b\nTP53,0,2\nKRAS,1,1\nNF1,3,0\n",
+        '"","cell","TP53","KRAS","NF1"\n"1","a",0,1,NA\n"2","b",1,1,0\n',
+        "variant,a,b\nTP53,0/0,0/1\nKRAS,1/1,0/1\nNF1,./.,0/0\n",
     ],
 )
 def test_a_labelled_corner_leaves_no_doubt(read, spelled, text):
@@ -30,6 +32,17 @@ def test_a_labelled_corner_leaves_no_doubt(read, spelled, text):
 def test_labels_that_look_like_mutations(read, spelled, top):
     with warnings.catch_warnings(action="error"):
         assert spelled(read(f"{top}\nchr1:5,0,1\n2:77,1,1\n35G>A,NA,0\n")) == EXPECTED
+
+
+def test_columns_that_place_a_mutation_make_its_name(read, spelled):
+    alignment = read("CHROM,POS,REF,ALT,a,b\n1,50,A,C,0,1\n1,70,G,T,1,1\nX,9,C,T,NA,0\n")
+    assert spelled(alignment) == EXPECTED
+    assert alignment.site_names == ["1:50:A:C", "1:70:G:T", "X:9:C:T"]
+
+
+def test_a_column_of_depths_is_not_lineage_tracing(read):
+    with pytest.raises(InputError, match="31 is not a genotype"):
+        read("cell,depth,x\na,31,0\nb,45,1\nc,27,1\nd,60,0\n")
 
 
 def test_labels_that_say_nothing(read, spelled):
@@ -73,7 +86,7 @@ def test_lineage_tracing_states_stay_apart(read, spelled):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ("b,0,0.5,1", "line 3, column 3: '0.5'"),
+        ("b,0,0.5,1", "line 3, column 'y': '0.5'"),
         ("b,0,7,1", "mutation 2 of cell 2: 7"),
         ("b,0,1", "line 3: 3 columns"),
         ("a,0,1,1", "duplicate names"),

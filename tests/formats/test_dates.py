@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from treeselect.core.errors import InputError
-from treeselect.formats import format_date, parse_date, read_dates, read_metadata
+from treeselect.core.notes import TreeselectWarning
+from treeselect.formats import parse_date, read_dates, read_metadata
 
 MARCH_27 = 2016 + 86.5 / 366
+
+
+def day_of(decimal_year):
+    """The day in which a decimal year falls, as YYYY-MM-DD."""
+    year = int(decimal_year)
+    days = (decimal_year - year) * datetime.date(year, 12, 31).timetuple().tm_yday
+    return str(datetime.date(year, 1, 1) + datetime.timedelta(int(days)))
 
 
 @pytest.mark.parametrize(
@@ -45,18 +54,19 @@ def test_one_day(value):
 )
 def test_intervals(values, first, last):
     for value in values:
-        assert [*map(format_date, parse_date(value))] == [f"2016-{first}", f"2016-{last}"]
+        earliest, latest = parse_date(value)
+        assert (day_of(earliest + 1e-9), day_of(latest - 1e-9)) == (f"2016-{first}", f"2016-{last}")
 
 
 def test_a_year_holds_its_first_moment_and_not_the_next_years():
     earliest, latest = parse_date("2016")
     assert earliest == parse_date(2016.0)[1] and latest < parse_date("2017.0")[0]
-    assert format_date(parse_date("201X")[1]) == "2019-12-31"
+    assert day_of(parse_date("201X")[1] - 1e-9) == "2019-12-31"
 
 
 @given(st.dates())
 def test_a_day_comes_back(day):
-    assert format_date(parse_date(day)[0]) == day.isoformat()
+    assert day_of(parse_date(day)[0]) == day.isoformat()
 
 
 @pytest.mark.parametrize(
@@ -70,7 +80,7 @@ def test_not_a_date(value):
 
 @pytest.mark.parametrize(("other", "day"), [("13/01/2016", "02-01"), ("01/13/2016", "01-02")])
 def test_the_column_decides_the_order(other, day):
-    assert format_date(read_dates({"a": "01/02/2016", "b": other}).date["a"]) == f"2016-{day}"
+    assert day_of(read_dates({"a": "01/02/2016", "b": other}).date["a"]) == f"2016-{day}"
 
 
 @pytest.mark.parametrize(
@@ -89,7 +99,13 @@ def test_faulty_columns(dates, cause):
 
 
 def test_every_source_of_dates():
-    dates = {"007": "2016-03-27", "NA": "2016-XX-XX", "c": None, "d": "XXXX-XX-XX"}
+    dates = {
+        "007": "2016-03-27",
+        "NA": "2016-XX-XX",
+        "c": None,
+        "d": "XXXX-XX-XX",
+        "e": "0000-00-00",
+    }
     frame = pd.DataFrame({"strain": list(dates), "Collection date": list(dates.values())})
     node_data = f'{{"nodes":{{"007":{{"numdate":{MARCH_27}}},"NA":{{"date":"2016"}},"c":{{}}}}}}'
     files = [io.BytesIO(gzip.compress(frame.to_csv().encode())), io.StringIO(node_data)]
@@ -123,7 +139,50 @@ def test_a_dataframe_is_indexed_by_its_names():
     )
 
 
+def test_known_names_find_their_place_in_a_dataframe():
+    frame = pd.DataFrame({"date": ["2016", "2017"], "key": ["K1", "K2"]}, index=[10, 11])
+    for names in (["K1", "K2"], ["10", "11"]):
+        assert list(read_dates(frame, names=names).index) == names
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a\t2016-03-27\nb\t2017\n",  # BEAST
+        f"2\na {MARCH_27}\nb  2017\n",  # LSD
+        "name date\na 2016-03-27\nb 2017\n",
+        "name,year,month,day\na,2016,3,27\nb,2017,,4\nc,NA,1,1\n",
+        "name,Day,Month,Year\na,27.0,Mar,2016.0\nb,,,2017.0\n",
+    ],
+)
+def test_other_layouts_of_dates(text):
+    found = read_dates(io.StringIO(text)).date.to_dict()
+    assert found == pytest.approx({"a": MARCH_27, "b": 2017.5}, abs=1e-9)
+
+
+def test_a_column_of_years_is_whole_unless_one_has_a_fraction():
+    for years, expected in (([2016, None], [2016.5]), ([2016, 2017.25], [2016, 2017.25])):
+        frame = pd.DataFrame({"name": ["a", "b"], "year": years})
+        assert read_dates(frame).date.tolist() == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_column_that_may_hold_other_dates_is_warned_of():
+    with pytest.warns(TreeselectWarning, match="'Release_Date'"):
+        read_dates(io.StringIO("name,candidate,Release_Date\na,1,2020\n"))
+
+
+def test_a_small_number_among_calendar_dates_is_warned_of():
+    with pytest.warns(TreeselectWarning, match="'16', the date of 'a'"):
+        read_dates({"a": "16", "b": "2016-03-27"})
+    with warnings.catch_warnings(action="error"):
+        read_dates({"a": 0, "b": "2500"})  # generations
+
+
 def test_a_stray_quotation_mark_swallows_no_rows():
+    frame = read_metadata(io.StringIO('name\ttitle\na\t"Flu\nb\tin Peru"\nc\t\n'))
+    assert frame.title.to_dict() == {"a": '"Flu', "b": 'in Peru"', "c": ""}
+    frame = read_metadata(io.StringIO('name\ttitle\na\t"Flu\nin Peru"\n'))
+    assert frame.title.to_dict() == {"a": "Flu\nin Peru"}
     frame = read_metadata(io.StringIO('name\ttitle\na\t"Flu\nb\tin "Peru"\n'))
     assert frame.title.to_dict() == {"a": '"Flu', "b": 'in "Peru"'}
 

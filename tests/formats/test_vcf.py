@@ -32,7 +32,13 @@ def vcf(*records, keys="GT", verdict="PASS"):
         (["x 3 A *,N,<DEL> 1 2 3"], ["?", "?", "?"]),
         (["x 3 A . 0 0 ."], ["A", "A", "?"]),
         (["x 3 ACG TCA 0 1 ."], ["AG", "TA", "??"]),  # two substitutions in one record
-        (["x 3 AC TC,A 0 1 2"], ["A", "T", "?"]),  # a deletion is a gap
+        (["x 3 AC TC,A 0 1 2"], ["AC", "TC", "A?"]),  # a deletion is a gap
+        (["x 3 ACG A 1 0 0", "x 4 C T 0 1 0"], ["??", "TG", "CG"]),  # also under a substitution
+        (["x 3 AC A . 0/1 0", "x 4 C T 0 0 1"], ["C", "C", "T"]),
+        (["x 3 ATAT AAT,A 1 2 0"], ["?AT", "???", "TAT"]),
+        (["x 1 AC C 1 0 0"], ["?", "A", "A"]),  # At the start, the anchor follows.
+        (["x 3 A AT,G 1 2 0"], ["A", "G", "A"]),  # An insertion keeps its anchor.
+        (["x 3 A AT 1 . 0", "x 5 A <DUP> 1 0 0", "x 7 A A[y:5[ 1 0 0"], ["", "", ""]),
         (["x 3 A C 1 0 0", "x 3 A G 0 1 ."], ["C", "G", "?"]),  # split by bcftools norm
         (["x 3 A C 1 1 0", "x 3 A G . 1 0"], ["C", "?", "A"]),
         (["x 9 A C 1 0 0", "x 3 G T 0 1 0", "x 5 A T 1 1 1"], ["GC", "TA", "GA"]),
@@ -44,9 +50,9 @@ def test_calls(read, spelled, records, expected):
 
 
 def test_the_same_genomes_as_fasta(read):
-    from_vcf = read(vcf("x 1 A T 0 1 1", "x 20 G C,A 2 . 1"))
-    middle = "C" * 18
-    from_fasta = read(f">a\nA{middle}A\n>b 2\nT{middle}N\n>c\nT{middle}C")
+    from_vcf = read(vcf("x 1 A T 0 1 1", "x 2 CCC C 1 0 0", "x 20 G C,A 2 . 1"))
+    middle = "C" * 15
+    from_fasta = read(f">a\nAC--{middle}A\n>b 2\nTCCC{middle}N\n>c\nTCCC{middle}C")
     for part in ("names", "genotypes", "alleles", "positions", "length", "ancestral"):
         np.testing.assert_array_equal(getattr(from_vcf, part), getattr(from_fasta, part))
 
@@ -65,6 +71,11 @@ def test_what_is_left_out_is_reported(read, said):
     failed = vcf("x 9 A C 0 1 1", verdict="LowQual").removeprefix(HEADER)
     assert read(vcf("x 3 A C 0 1 0", "x 5 A AT 0 1 0") + failed).positions.tolist() == [2]
     assert "1 indel" in said() and "1 record(s) whose FILTER" in said()
+
+
+def test_a_call_that_fails_its_own_filter_is_missing(read, spelled):
+    text = vcf("x 3 A C 0:9:PASS 1:2:lowDP 1", keys="GT:DP:FT")
+    assert spelled(read(text)) == {"a": "A", "b 2": "?", "c": "C"}
 
 
 def test_true_diploids_are_warned_of(read):
@@ -105,7 +116,7 @@ def test_against_tskit(read, spelled):
         (vcf("x 3.5 A C 0 1 1"), "POS"),
         (vcf("x 3 A ! 0 1 1"), "'!' in REF or ALT"),
         (vcf("x 3 A C 0 1 1", keys="PL"), "GT"),
-        (vcf(), "no substitutions"),
+        (vcf(), "no records"),
         (HEADER.replace("\t", " "), "tabs"),
         (HEADER.partition("\tFORMAT\t")[0], "no samples"),
         (vcf("x 3 A C 0 1 1").replace("\tc\n", "\ta\n"), "duplicate"),

@@ -1,9 +1,11 @@
 import json
+import os
 
 import cyvcf2
 import dendropy
 import msprime
 import numpy as np
+import pandas as pd
 import pytest
 import tskit
 from hypothesis import given
@@ -116,3 +118,19 @@ def test_impossible_conversions_leave_no_file(read, tmp_path):
         with pytest.raises(InputError, match=cause):
             formats.write(data, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")  # noqa: PTH112
+def test_a_descriptor_that_points_at_a_file_is_added_to(tmp_path):
+    log = tmp_path / "log"
+    log.write_text("before\n")
+    with log.open("a") as file:
+        formats.write_table(pd.DataFrame({"name": ["a"]}), f"/dev/fd/{file.fileno()}")
+    assert log.read_text() == "before\nname\na\n"
+
+
+def test_a_read_only_folder_is_refused_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda path, mode: False)  # Root may write anywhere.
+    assert formats.check_output("-", "table") == "tsv"
+    with pytest.raises(InputError, match="read-only"):
+        formats.check_output(tmp_path / "a.tsv", "table")

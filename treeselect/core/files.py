@@ -1,6 +1,7 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -13,6 +14,15 @@ from treeselect.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+")
+
+
+def is_stream(path: PathLike) -> bool:
+    """A device, a pipe or an open descriptor, even one that the shell has pointed at a file."""
+    if _DESCRIPTOR.fullmatch(os.fspath(path)):
+        return True
+    return os.path.exists(path) and not (Path(path).is_file() or Path(path).is_dir())  # noqa: PTH110
+
 
 def check_destination(path: PathLike) -> None:
     """Refuse now, before any long work, a path at which no file can be made."""
@@ -21,22 +31,23 @@ def check_destination(path: PathLike) -> None:
         raise InputError(f"cannot write {path}: it is a folder")
     if not os.path.isdir(target.parent):  # noqa: PTH112
         raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    if not is_stream(path) and not os.access(target.resolve().parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a draft path with the same ending, which becomes `path` if the block succeeds."""
     target = Path(path)
-    # A device or a pipe, such as /dev/stdout, is written to and never replaced.
-    is_stream = target.exists() and not (target.is_file() or target.is_dir())
-    folder = Path(tempfile.gettempdir()) if is_stream else target.resolve().parent
+    streams = is_stream(path)  # A stream is added to, and never replaced.
+    folder = Path(tempfile.gettempdir()) if streams else target.resolve().parent
     draft = folder / f".draft-{secrets.token_hex(6)}{target.suffix}"
     try:
         draft.touch()
         yield draft
-        if is_stream:
+        if streams:
             sys.stdout.flush()
-            with draft.open("rb") as source, target.open("wb") as sink:
+            with draft.open("rb") as source, target.open("ab") as sink:
                 shutil.copyfileobj(source, sink)
         else:
             if target.is_file():

@@ -1,6 +1,7 @@
 """Reading a table of cells and mutations, for which each program has its own conventions."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from treeselect.formats.delimited import Row, read_rows
 
 _CODES = "a table of cells and mutations holds 0 for absent, 1 for present and NA for unknown"
 _WORDS = dict.fromkeys(("", "?", "-", ".", "na", "n/a", "#n/a", "nan"), MISSING)
-_WORDS |= {"false": 0, "true": 1}
+_WORDS |= {"false": 0, "true": 1, "./.": MISSING, "0/0": 0, "0/1": 1, "1/0": 1, "1/1": 1}
 _STATE = re.compile(r"(-1|0|[1-9][0-9]{0,8})(?:[.,]0+)?(?:[eE]\+00)?")  # numpy writes 1.000e+00
 _FIELD = re.compile(r'[^\s,;|"]+')
 _SPHYR_HEADER = re.compile(r"\s*\d+ #cells.*\n\d+ #\w+.*\n")
@@ -25,6 +26,7 @@ _MUTATION = re.compile(
 _HEADING = re.compile(
     r"[\W_]*|(id|name|cell|sample|barcode|mut|sn[vp]|site|variant|gene|pos)\D*", re.IGNORECASE
 )
+_LOCUS = re.compile(r"#?chr(om(osome)?)?|pos(ition)?|start|end|id|ref|alt|gene", re.IGNORECASE)
 
 
 class _Table(NamedTuple):
@@ -47,7 +49,7 @@ def read_cell_table(text: str) -> Alignment:
     sphyr = _SPHYR_HEADER.match(text)
     if sphyr:
         text = "\n" * sphyr[0].count("\n") + text[sphyr.end() :]
-    table = _split_labels(read_rows(text, or_spaces=True))
+    table = _split_labels(_with_one_label(read_rows(text, or_spaces=True)))
     cells, mutations, values = table.column_names, table.row_names, table.values
     if sphyr or _rows_are_cells(table):
         cells, mutations, values = mutations, cells, values.T
@@ -71,6 +73,20 @@ def _are_labels(words: list[str]) -> bool:
     return sum(is_text) > len(words) / 2 or len(set(words)) == len(words) > 5
 
 
+def _with_one_label(rows: list[Row]) -> list[Row]:
+    """Without the row numbers of R and pandas, and with CHROM, POS and the like joined as one."""
+    (top_line, top), *body = rows
+    if any(len(cells) != len(top) or len(top) < 2 for _, cells in body):
+        return rows
+    is_counted = not top[0] and all(cells[0].isdigit() for _, cells in body)
+    if is_counted and body and all(_value(cells[1]) is None for _, cells in body):
+        return _with_one_label([(line, cells[1:]) for line, cells in rows])
+    if (width := len(list(takewhile(_LOCUS.fullmatch, top)))) < 2:
+        return rows
+    joined = [(line, [":".join(cells[:width]), *cells[width:]]) for line, cells in body]
+    return [(top_line, ["mutation", *top[width:]]), *joined]
+
+
 def _split_labels(rows: list[Row]) -> _Table:
     top = rows[0][1]
     if len(rows) > 1 and all(len(cells) == len(top) + 1 for _, cells in rows[1:]):
@@ -92,8 +108,9 @@ def _split_labels(rows: list[Row]) -> _Table:
         found = [meaning[word] for word in words]
         if None in found:
             column = found.index(None) + has_names
+            title = repr(top[column]) if has_header else column + 1
             raise InputError(
-                f"line {line}, column {column + 1}: {cells[column]!r} is not a genotype; {_CODES}"
+                f"line {line}, column {title}: {cells[column]!r} is not a genotype; {_CODES}"
             )
         values[row] = np.array(found)
     return _Table(
@@ -131,8 +148,11 @@ def _cell_likeness(labels: list[str] | None) -> float:
 def _genotypes(values: np.ndarray) -> np.ndarray:
     """Sites by cells, with the meaning that the codes in use most likely have."""
     used = set(np.unique(values).tolist())
-    if max(used) > 3 and (0 not in used or len(used - {MISSING, 0, 1}) < 4):
-        site, cell = np.argwhere(values > 3)[0]  # Lineage tracing would have many such states.
+    large = np.argwhere(values > 3)
+    # Lineage tracing has many such states, all over the table. Depths fill one row or column.
+    is_spread = len(large) and all(len(set(axis)) > 1 for axis in large.T.tolist())
+    if len(large) and not (is_spread and 0 in used and len(used - {MISSING, 0, 1}) >= 4):
+        site, cell = large[0]
         where = f"mutation {site + 1} of cell {cell + 1}"
         raise InputError(f"{where}: {values[site, cell]} is not a genotype; {_CODES}")
     if max(used) > 3 or {MISSING, 2, 3} <= used:

@@ -18,6 +18,8 @@ def read_clustal(source: Source) -> Alignment:
     is_stockholm = next(lines)[1].lstrip().startswith("#")
     parts: defaultdict[str, list[str]] = defaultdict(list)
     for number, line in lines:
+        if line.startswith(("# STOCKHOLM", "CLUSTAL ")):
+            raise InputError(f"line {number}: a second alignment begins; keep only one")
         if not line.strip(" \t*:.") or (is_stockholm and line.startswith(("#", "//"))):
             continue  # marks of conservation, or annotation
         name, *words = line.split()

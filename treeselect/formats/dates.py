@@ -1,6 +1,5 @@
 """Dates as people write them, to decimal years."""
 
-import bisect
 import calendar
 import datetime
 import math
@@ -10,13 +9,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from treeselect.core.errors import InputError
-from treeselect.core.notes import collected, note
+from treeselect.core.notes import collected, note, warn
 
 Interval = tuple[float, float]
 
 _UNDATED = re.compile(
-    r"[-?x./ ]*|xxxx-.*|#?n/?a|na[nt]|<na>|none|null|unknown|undated|(missing|restricted access).*"
-    r"|not (available|applicable|collected|provided|known)"
+    r"[-?x./ ]*|xxxx-.*|0000-00-00|#?n/?a|na[nt]|<na>|none|null|unknown|undated"
+    r"|(missing|restricted access).*|not (available|applicable|collected|provided|known)"
 )
 _TIME_OF_DAY = re.compile(r"(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+][\d:]+)?$")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?")
@@ -38,7 +37,7 @@ def parse_date(value: Any) -> Interval:
 
     A day stands for its noon, as in augur and TreeTime, and a month or a year for all of it.
     """
-    if _is_undated(value):
+    if is_undated(value):
         raise InputError(f"{value!r} is not a date")
     return _parse(value, _is_day_first([value]))
 
@@ -52,23 +51,18 @@ def parse_dates(values: dict[str, Any]) -> dict[str, Interval]:
     with collected():  # which gives each note once
         for key, (name, value) in reversed(distinct.items()):
             try:
-                if not _is_undated(value):
+                if not is_undated(value):
                     known[key] = _parse(value, day_first)
             except InputError as error:
                 raise InputError(f"the date of {name!r}: {error}") from error
+    small = [distinct[key] for key, (first, _) in known.items() if 0 <= first < 100]
+    if small and any(not _NUMBER.fullmatch(_tidy(distinct[key][1])) for key in known):
+        name, value = small[0]
+        warn(f"read {str(value)!r}, the date of {name!r}, as that year AD, among calendar dates")
     return {name: known[repr(value)] for name, value in values.items() if repr(value) in known}
 
 
-def format_date(decimal_year: float) -> str:
-    """The day, as YYYY-MM-DD, in which a decimal year falls."""
-    year = math.floor(decimal_year)
-    like_year = 2000 if calendar.isleap(year) else 2001  # datetime knows no year before 1
-    length = _days_in(year)
-    days = bisect.bisect(range(1, length), decimal_year, key=lambda day: year + day / length)
-    return f"{year:04d}-{datetime.date(like_year, 1, 1) + datetime.timedelta(days):%m-%d}"
-
-
-def _is_undated(value: Any) -> bool:
+def is_undated(value: Any) -> bool:
     return _UNDATED.fullmatch(_tidy(value)) is not None
 
 

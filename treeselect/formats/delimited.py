@@ -21,6 +21,10 @@ def read_rows(text: str, or_spaces: bool = False) -> list[Row]:
     else:
         delimiter = _find_delimiter(text, or_spaces)
     rows = split_rows(text, delimiter, trim=True)
+    if delimiter == "\t" and any("\n" in cell for _, cells in rows for cell in cells):
+        # Two stray quotation marks swallow the rows between them, each of which is whole.
+        plain = _filled(_unquoted(text), trim=True)
+        rows = plain if len({len(cells) for _, cells in plain}) == 1 else rows
     if not rows:
         raise InputError("the table is empty")
     return _without_empty_columns(_without_preamble(rows))
@@ -54,8 +58,16 @@ def split_rows(text: str, delimiter: str, trim: bool = False) -> list[Row]:
     except csv.Error as error:
         if delimiter != "\t":
             raise InputError(f"line {reader.line_num}: faulty quotation marks ({error})") from error
-        # Many programs write TSV with no quoting, so that a quotation mark is only a character.
-        rows = [(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+        rows = _unquoted(text)
+    return _filled(rows, trim)
+
+
+def _unquoted(text: str) -> list[Row]:
+    """Many programs write TSV with no quoting, so that a quotation mark is only a character."""
+    return [(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+
+
+def _filled(rows: list[Row], trim: bool) -> list[Row]:
     return [
         (line, [cell.strip() for cell in cells] if trim else cells)
         for line, cells in rows

@@ -11,7 +11,8 @@ from treeselect.formats.characters import to_alignment
 from treeselect.formats.source import Source
 
 _COMMENT = re.compile(r"^[;#].*", re.MULTILINE)
-_IDENTIFIER = re.compile(r"\d[^/]*$")  # KX369547.1, but not the "hCoV-19/South" of South Africa
+# KX369547.1, but not the "hCoV-19/South" or "EPI1|South" of South Africa
+_IDENTIFIER = re.compile(r"\d[^/|]*\|?$")
 
 
 def read_fasta(source: Source) -> Alignment:
@@ -40,6 +41,7 @@ def _records(source: Source) -> Iterator[tuple[str, str]]:
 
 def _without_descriptions(headers: list[str]) -> list[str]:
     """Each header's first word where that is plainly an identifier, and else the whole headers."""
+    headers = [header.removesuffix(" <unknown description>") for header in headers]  # Biopython's
     words = [header.split(maxsplit=1)[0] for header in headers]
     cut = [word for word, header in zip(words, headers, strict=True) if word != header]
     if not cut or len(set(words)) < len(words) or not all(map(_IDENTIFIER.search, cut)):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from treeselect.core.errors import InputError
-from treeselect.core.files import PathLike, check_destination, replacing
+from treeselect.core.files import PathLike, check_destination, is_stream, replacing
 
 _ENDINGS = {
     "tsv": (".tsv", ".txt"),
@@ -38,14 +38,15 @@ def check_output(path: PathLike, kind: str) -> str:
     `kind` is "table" (tsv, csv), "ranking" (those, json, trees, tszip) or "data" (trees, tszip,
     newick, nexus, fasta, vcf). A table for "-", a device or a pipe is TSV.
     """
+    if str(path) == "-" and "tsv" in _KINDS[kind]:
+        return "tsv"
     check_destination(path)
     target = Path(path)
     name = target.stem if target.suffix.lower() in _COMPRESSIONS else target.name
     for found in _KINDS[kind]:
         if name.lower().endswith(_ENDINGS[found]):
             return found
-    is_stream = str(path) == "-" or (target.parts[:2] == ("/", "dev") and not target.suffix)
-    if is_stream and "tsv" in _KINDS[kind]:
+    if is_stream(path) and "tsv" in _KINDS[kind]:
         return "tsv"
     known = ", ".join(_ENDINGS[found][0] for found in _KINDS[kind])
     raise InputError(f"cannot tell the format of {path} from its ending; use one of {known}")

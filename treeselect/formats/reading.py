@@ -29,6 +29,7 @@ _OTHER_FORMATS = {
     r"@.*\n[A-Za-z]+\n\+": "FASTQ, which holds reads; assemble and align them first",
     r"BAM\x01|CRAM|@(HD|SQ)\t": "SAM, BAM or CRAM, which hold reads; call variants first",
     r"LOCUS .* (bp|aa) |ID   \w+; ": "GenBank or EMBL; write it as FASTA and align it",
+    r">(P1|F1|DL|DC|RL|RC|N1|N3|XX);": "PIR, which has a title among its sequences; write FASTA",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
     r"(?i)<!doctype html|<html": "a web page; download the raw file instead",
     r"\{\\rtf": "rich text; save it as plain text",

@@ -22,6 +22,8 @@ _NUM_FIXED = 9  # columns before the samples'
 _HETEROZYGOUS, _MALFORMED = -2, -3
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?ID=([^,>]+))(?:.*,)?length=([0-9]{1,15})[,>]")
 _POSITION = re.compile(r"[0-9]{1,15}")
+_SYMBOLIC = re.compile(r"[<\[\]]")  # <DEL>, or a breakend
+_PASSED = ("PASS", ".", "")
 _NO_BASE = (".", "*", "-", "<*>", "<NON_REF>", "<X>")  # alleles that are not indels either
 # tskit writes the alleles of a binary model as they are, 0 and 1.
 _CODES = {symbol: code for symbols in (NUCLEOTIDES, DIGITS) for code, symbol in enumerate(symbols)}
@@ -102,19 +104,21 @@ def _add_record(sites: _Sites, line: str) -> None:
         raise InputError(f"POS is {position!r}, which is not a position")
     alleles = [reference.upper(), *others.upper().split(",")]
     calls = _calls(keys, samples, alleles, sites.names)
-    if verdict.upper() not in ("PASS", ".", ""):
+    if verdict.upper() not in _PASSED:
         sites.counts["filtered"] += 1
         return
-    if not any(len(other) == len(reference) or other in _NO_BASE for other in alleles[1:]):
-        sites.counts["indels"] += 1
-        return
     rows = sites.rows.setdefault(contig, {})
-    if not calls.any():
+    is_indel = not any(len(other) == len(reference) or other in _NO_BASE for other in alleles[1:])
+    sites.counts["indels"] += is_indel
+    if not calls.any() or (is_indel and len(reference) == 1):
         return
-    sites.counts["heterozygous"] += int(np.count_nonzero(calls == _HETEROZYGOUS))
-    sites.counts["uncalled"] += int(np.count_nonzero(calls == MISSING))
-    sites.counts["alternative"] += int(np.count_nonzero(calls > 0))
-    sites.counts["digits"] += reference.isdigit()
+    if is_indel:
+        calls = np.maximum(calls, 0)  # Doubt about an indel does not undo other records' calls.
+    else:
+        sites.counts["heterozygous"] += int(np.count_nonzero(calls == _HETEROZYGOUS))
+        sites.counts["uncalled"] += int(np.count_nonzero(calls == MISSING))
+        sites.counts["alternative"] += int(np.count_nonzero(calls > 0))
+        sites.counts["digits"] += reference.isdigit()
     for offset, codes in _bases(alleles):
         # The two extra codes are those that the calls -2 and -1 pick.
         row, at = np.array([*codes, MISSING, MISSING], np.int8)[calls], int(position) + offset
@@ -135,20 +139,38 @@ def _calls(keys: str, samples: str, alleles: list[str], names: list[str]) -> np.
         sample = int(is_bad.argmax())
         call = samples.split("\t")[sample].partition(":")[0]
         raise InputError(f"the call {call!r} of {names[sample]!r} is no allele of this record")
+    if "FT" in (order := keys.split(":")):  # each call's own filter; trailing fields may be absent
+        at = order.index("FT")
+        verdicts = ("".join(cell.split(":")[at : at + 1]) for cell in samples.upper().split("\t"))
+        calls[[verdict not in _PASSED for verdict in verdicts]] = MISSING
     return calls
 
 
 def _bases(alleles: list[str]) -> Iterator[tuple[int, list[int]]]:
-    """The offset and the alleles' codes for each base that a record changes. Indels have none."""
-    width = len(alleles[0])
-    spelled = [
-        allele if len(allele) == width and allele[:1] != "<" else "." * width for allele in alleles
-    ]
-    if not width or (unknown := set("".join(spelled)) - set(_CODES)):
-        raise InputError(f"{min(unknown) if width else ''!r} in REF or ALT is not a nucleotide")
-    for offset, bases in enumerate(zip(*spelled, strict=True)):
-        if width == 1 or len(set(bases) - {"."}) > 1:
+    """The offset and the alleles' codes for each base that a record replaces or deletes."""
+    reference = alleles[0]
+    aligned = [_aligned(reference, allele) for allele in alleles]
+    if not reference or (unknown := set("".join(aligned)) - set(_CODES)):
+        raise InputError(f"{min(unknown) if reference else ''!r} in REF or ALT is not a nucleotide")
+    for offset, bases in enumerate(zip(*aligned, strict=True)):
+        if len(reference) == 1 or len(set(bases) - {"."}) > 1:
             yield offset, [_CODES[base] for base in bases]
+
+
+def _aligned(reference: str, allele: str) -> str:
+    """What an allele has at each base of REF: "-" where it is deleted, and "." if it is silent."""
+    if len(allele) == len(reference) and not _SYMBOLIC.search(allele):
+        return allele
+    if not allele.isalpha():
+        return "." * len(reference)
+    # An indel follows one base that anchors it, and is padded if it shares its record.
+    anchor = int(allele[:1] == reference[:1])
+    padding = 0
+    while padding < min(len(reference), len(allele)) - anchor:
+        if reference[-1 - padding] != allele[-1 - padding]:
+            break
+        padding += 1
+    return reference[:anchor].ljust(len(reference) - padding, "-") + allele[len(allele) - padding :]
 
 
 def _merged(first: np.ndarray, second: np.ndarray, reference: int) -> np.ndarray:
@@ -163,7 +185,10 @@ def _report(counts: Counter[str]) -> None:
     if counts["filtered"]:
         note(f"left out {counts['filtered']:,} record(s) whose FILTER is not PASS")
     if counts["indels"]:
-        note(f"left out {counts['indels']:,} indel(s), as an alignment's gaps are missing data")
+        note(
+            f"{counts['indels']:,} indel(s) are not differences: as in an alignment, deleted bases "
+            "are missing, and inserted ones are left out"
+        )
     if counts["uncalled"] or counts["heterozygous"]:
         note(
             f"{counts['uncalled']:,} uncalled and {counts['heterozygous']:,} heterozygous "
@@ -179,7 +204,7 @@ def _report(counts: Counter[str]) -> None:
 def _alignment(sites: _Sites) -> Alignment:
     """The contigs end to end."""
     if not sites.rows:
-        raise InputError("the VCF has no substitutions that pass its filters")
+        raise InputError("the VCF has no records that pass its filters")
     rows, positions, site_names, length = [], [], [], 0
     for contig, by_position in sites.rows.items():
         first = 0 if 0 in by_position else 1  # tskit may count from 0.

@@ -39,7 +39,7 @@ EXAMPLES = {
     ),
     "vcf": (
         _VCF + "x 3 . A C,* . PASS . GT:DP 0/0:3 1|1:4\nx 3 . AG TT,A . . . GT ./. 1\n"
-        "y 9 . G -,T . . . AB N T\n"
+        "x 7 . ACC A,ACCC . . . GT:FT 1:PASS 2:q\ny 9 . G -,T . . . AB N T\n"
     ).replace(" ", "\t"),
     "auspice": (
         '{"tree":{"name":"r","node_attrs":{"div":0,"num_date":{"value":2010.5}},"children":['
@@ -47,17 +47,19 @@ EXAMPLES = {
         '{"name":"b","node_attrs":{"div":2.5,"num_date":{"value":2011.25}}}]}}'
     ),
     "cells": 'cell,m1,"m 2",m3\na,0,1,NA\nb,1,1,2\nc,0,3,0\n',
+    "loci": ",chr,pos,a,b\n1,x,5,0/1,0\n2,y,7,./.,1\n",
     "scite": "0 1 3 0\n1 1 2 0\n0 0 1 1\n",
     "metadata": (
         "strain\tdate\tplace\na\t2016-XX-XX\tx\nb\t27/03/2016\ty\nc\t2016.25\t\n"
         "d\t[2016.1:2016.9]\tz\ne\t3 Mar 2016\tz\nf\t2016-01-02T10:00:00Z\tz\n"
     ),
+    "date list": "2\na 2016.5\nb 2017-01-02\n",
+    "date parts": "name,year,month,day\na,2016,3,27\nb,2017.0,,\n",
     "node data": '{"nodes":{"a":{"numdate":2016.5},"b":{"date":"2016-03-XX"},"c":{}}}',
     "ranking": "name,node,rank,score\n'=a,0,1,1.5\n007,1,2,-1e-3\n",
 }
 _READERS = {
-    "metadata": formats.read_dates,
-    "node data": formats.read_dates,
+    **dict.fromkeys(("metadata", "date list", "date parts", "node data"), formats.read_dates),
     "ranking": formats.read_ranking,
 }
 _TOKENS = [
