@@ -41,8 +41,8 @@ def jit(function: Function) -> Function:
 
 
 def tree_pass(function: Function) -> Function:
-    """A kernel from arrays to an array that works on lists too, and does so while that is faster
-    than loading numba. One tree from a file is then ranked without it.
+    """A kernel from arrays to an array like the last of them. It works on lists too, and does so
+    while that is faster than loading numba. One tree from a file is then ranked without it.
     """
     compiled = jit(function)
 
@@ -52,7 +52,8 @@ def tree_pass(function: Function) -> Function:
         _plain_nodes += len(arrays[0])
         if _plain_nodes > _PLAIN_NODES or "numba" in sys.modules:
             return compiled(*arrays)
-        return np.array(function(*(array.tolist() for array in arrays)))
+        result = function(*(array.tolist() for array in arrays))
+        return np.fromiter(result, arrays[-1].dtype, len(result))
 
     return cast(Function, kernel)
 

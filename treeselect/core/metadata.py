@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,10 +46,17 @@ def set_rows(table: Any, rows: Iterable[dict[str, Any]], which: np.ndarray | Non
     encoded = [_encode(row).encode() if row else b"{}" for row in rows]
     if which is not None:
         encoded = [encoded[row] for row in which.tolist()]
-    columns = table.asdict()
-    columns["metadata"], columns["metadata_offset"] = pack(encoded)
-    columns["metadata_schema"] = repr(JSON_SCHEMA)
-    table.set_columns(**columns)
+    _set_column(table, *pack(encoded))
+
+
+def set_names(table: Any, names: Sequence[str]) -> None:
+    """As `set_rows` with a name in each row, or none for "", but encoded all at once."""
+    # JSON escapes every line break and quotation mark within a name.
+    lines = json.dumps(list(names), separators=('}\n{"name":', ":"))[1:-1]
+    raw = f'{{"name":{lines}}}\n'.replace('{"name":""}', "{}").encode()
+    ends = np.flatnonzero(np.frombuffer(raw, np.int8) == ord("\n"))
+    offsets = np.append(0, ends - np.arange(len(ends))).astype(np.uint64)
+    _set_column(table, np.frombuffer(raw.replace(b"\n", b""), np.int8), offsets)
 
 
 def pack(items: list[bytes]) -> tuple[np.ndarray, np.ndarray]:
@@ -63,9 +70,10 @@ def get_rows(table: Any, ids: np.ndarray | None = None) -> list[dict[str, Any]]:
     """The metadata of some rows of a table, or of all, with {} where it is not a mapping."""
     if len(table.metadata) == 0:
         return [{} for _ in range(len(table) if ids is None else len(ids))]
-    raw, offsets = table.metadata.tobytes(), table.metadata_offset.tolist()
-    wanted = range(len(table)) if ids is None else ids.tolist()
-    encoded = [raw[offsets[row] : offsets[row + 1]] for row in wanted]
+    raw, offsets = table.metadata.tobytes(), table.metadata_offset
+    wanted = slice(None) if ids is None else ids
+    spans = zip(offsets[:-1][wanted].tolist(), offsets[1:][wanted].tolist(), strict=True)
+    encoded = [raw[start:stop] for start, stop in spans]
     schema = table.metadata_schema
     if schema.schema is None:
         rows = [_decode_without_schema(row) for row in encoded]
@@ -80,8 +88,10 @@ def node_names(ts: tskit.TreeSequence, nodes: np.ndarray) -> list[str]:
     """Each node's `name` in its metadata. Without one it is n<id>, or n<id>_ if that is taken."""
     table = ts.tables.nodes
     given = [row.get("name") for row in get_rows(table, nodes)]
+    if all(given):
+        return [*map(str, given)]
     taken = set()
-    if (None in given or "" in given) and re.search(rb'"n\d+_*"', table.metadata.tobytes()):
+    if re.search(rb'"n\d+_*"', table.metadata.tobytes()):
         taken = {str(row.get("name")) for row in get_rows(table)}
 
     def made_up(node: int) -> str:
@@ -124,6 +134,11 @@ def fitness(ts: tskit.TreeSequence, *, nodes: Iterable[int] | None = None) -> np
     if np.isnan(values).all():
         raise InputError("the tree sequence holds no true fitness; only a simulated one does")
     return values
+
+
+def _set_column(table: Any, data: np.ndarray, offsets: np.ndarray) -> None:
+    column = {"metadata": data, "metadata_offset": offsets, "metadata_schema": repr(JSON_SCHEMA)}
+    table.set_columns(**table.asdict() | column)
 
 
 def _decode_without_schema(row: bytes) -> Any:

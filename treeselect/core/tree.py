@@ -52,6 +52,9 @@ class TreeArrays:
 
     def pruned(self) -> "TreeArrays":
         """Only the nodes from the samples up to their most recent common ancestor."""
+        num_children = np.bincount(self.parent[:-1], minlength=len(self.parent))
+        if self.is_sample[num_children == 0].all() and num_children[-1] > 1:
+            return self
         root = int(np.argmax(self.weight == len(self.samples)))
         keep = (self.weight > 0) & (np.arange(len(self.parent)) <= root)
         index = (np.cumsum(keep) - 1).astype(np.int32)
@@ -79,7 +82,9 @@ class TreeArrays:
 
         For that a branch of no length gets the least that floating point allows.
         """
-        return _strictly_older(self.parent, self.depth.max() - self.depth)
+        time = self.depth.max() - self.depth
+        is_ready = (time[self.parent[:-1]] > time[:-1]).all()
+        return time if is_ready else _strictly_older(self.parent, time)
 
     @cached_property
     def mean_path(self) -> np.ndarray:
@@ -217,6 +222,8 @@ def set_edges(tables: tskit.TableCollection, parent: np.ndarray) -> None:
         parent=parent[child].astype(np.int32),
         child=child.astype(np.int32),
     )
+    order = np.arange(len(child), dtype=np.int32)  # One tree's edges need no second sorting.
+    tables.indexes = tskit.TableCollectionIndexes(order, order[::-1])
 
 
 @tree_pass

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from json.encoder import encode_basestring_ascii as json_string
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import tskit
@@ -71,25 +72,21 @@ def to_tree_sequence(tree: ImportedTree, unit_lengths: bool) -> tskit.TreeSequen
         rooted = False  # as programs that know no root write their trees
     marked = {} if rooted is None else {"rooted": rooted}
     tables = arrays.to_tables(time_units, kind="imported", **marked)
-    columns = tables.nodes.asdict()
-    columns["metadata"], columns["metadata_offset"] = metadata.pack(_rows(tree))
-    tables.nodes.set_columns(**columns)
+    _label_nodes(tables.nodes, tree)
     provenance.record(tables, "read", unit_lengths=bool(unit_lengths))
     return tables.tree_sequence()
 
 
-def _rows(tree: ImportedTree) -> list[bytes]:
-    """Each node's metadata, tips first. JSON from a template is ten times as fast as from dicts."""
-    order = np.argsort(~tree.is_tip, kind="stable").tolist()
-    names = _names(
-        [tree.label[node] for node in order], int(tree.is_tip.sum()), tree.labels_are_names
-    )
-    rows = [f'{{"name":{json_string(name)}}}'.encode() if name else b"{}" for name in names]
-    for node_id, node in enumerate(order if tree.date else []):
+def _label_nodes(table: tskit.NodeTable, tree: ImportedTree) -> None:
+    """Give each node its name and date. The table has the tips first."""
+    names = _names(tree)
+    if not tree.date:
+        return metadata.set_names(table, names)
+    rows: list[dict[str, Any]] = [{"name": name} if name else {} for name in names]
+    for row, node in zip(rows, np.argsort(~tree.is_tip, kind="stable").tolist(), strict=True):
         if node in tree.date:
-            opening = rows[node_id][:-1] + b"," if names[node_id] else b"{"
-            rows[node_id] = b'%b"date":%r}' % (opening, float(tree.date[node]))
-    return rows
+            row["date"] = float(tree.date[node])
+    metadata.set_rows(table, rows)
 
 
 def _given_lengths(tree: ImportedTree) -> np.ndarray:
@@ -126,9 +123,10 @@ def _describe(tree: ImportedTree, node: int) -> str:
     return name if tip == node else f"an ancestor of {name}"
 
 
-def _names(labels: list[str], num_tips: int, labels_are_names: bool) -> list[str]:
-    """The labels that are names. Support values and repeated internal labels are not."""
-    tips, internal, used = labels[:num_tips], labels[num_tips:], set(labels)
+def _names(tree: ImportedTree) -> list[str]:
+    """The labels that are names, tips first. Support values and repeated inner labels are not."""
+    labels, used = tree.label, set(tree.label)
+    tips, internal = ([*compress(labels, kind.tolist())] for kind in (tree.is_tip, ~tree.is_tip))
     if unnamed := tips.count(""):
         note(f"{unnamed:,} tip(s) have no name, and are called n<id>")
     num_empty = unnamed + internal.count("")
@@ -136,7 +134,7 @@ def _names(labels: list[str], num_tips: int, labels_are_names: bool) -> list[str
         check_unique([name for name in tips if name])
         counts = Counter(labels)
         internal = [label if counts[label] == 1 else "" for label in internal]
-    if not labels_are_names:  # Letters sort after digits and signs, which saves most matches.
+    if not tree.labels_are_names:  # Letters sort after digits, which saves most matches.
         internal = ["" if x < "A" and _SUPPORT.fullmatch(x) else x for x in internal]
     names = tips + internal
     if dropped := names.count("") - num_empty:

@@ -17,7 +17,7 @@ COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 # Biopython wrote an apostrophe as \' where the standard doubles it.
 QUOTED = r"""'(?:[^'\\\n]++|''|\\'(?![\s:,;)\[']|\Z)|\\)*+'|"(?:[^"\n]++|"")*+\""""
 _BLANK = rf"\s*+(?:{COMMENT}\s*+)*+"
-_NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
+_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _PLAIN = r"""(?:[^(),:;\[\]\n'"][^(),:;\[\]\n]*+)?+"""
 # Every part is optional, so each match begins where the last one ended.
 _NODE = re.compile(
@@ -32,12 +32,18 @@ _NODE = re.compile(
 _STATEMENT = re.compile(
     rf"""{_BLANK}((?:[^;'"\[]++|(?<![^\s(),=\]])(?:{QUOTED})|{COMMENT}|['"])*+)(;|\Z|\[)"""
 )
+_ORDINARY = bytes(set(range(33, 127)) - set(b"(),:;[]'\""))
+_BARE_PUNCTUATION = re.compile(rb"(?:\(*+:[,)])++:?;")
+_BRACKET_AFTER_LABEL = re.compile(rb"\((?<=[^(,]\()")
 _COMMENT = re.compile(COMMENT)
 _DATE = re.compile(r"""[&,:](?:num_?)?date=["']?([^,:"'\]]+)""", re.IGNORECASE)
 _ROOTING = re.compile(r"\[&([RU])\]", re.IGNORECASE)
 
 
 def read_newick(text: str, tree_index: int | None) -> ImportedTree:
+    if bare := bare_tree(text.strip()):
+        choose_tree(1, tree_index)
+        return bare
     start = len(text) - len(text.lstrip("0123456789 \t\n"))  # PHYLIP and PAML put counts first.
     trees = [found for found in statements(text, start) if found.start(1) < found.end(1)]
     if strays := [tree.start(1) for tree in trees if text[tree.start(1)] != "("]:
@@ -84,6 +90,33 @@ def parse_newick(text: str, start: int, stop: int) -> ImportedTree:
         date=_dates(before if has_comments else [], after_label, after_colon, after_length),
         rooted=_rooting(before[0]),
     )
+
+
+def bare_tree(text: str) -> ImportedTree | None:
+    """What `parse_newick` gives, three times as fast, if the text is one sound tree of nothing but
+    ASCII labels and a length on every branch. Most large trees are.
+    """
+    raw = text.encode()
+    marks = raw.translate(None, _ORDINARY)
+    if not (text.endswith(";") and _BARE_PUNCTUATION.fullmatch(marks)):
+        return None
+    words = text[:-1].replace("(", "").replace(")", ",").replace(":", ",").split(",")
+    labels, lengths = words[::2], words[1::2]
+    symbols = np.frombuffer(marks.replace(b":", b""), np.uint8)
+    ends = np.flatnonzero(symbols != ord("("))
+    opens, closes = np.diff(ends, prepend=-1) - 1, symbols[ends] == ord(")")
+    depth = np.cumsum(opens - closes) + closes
+    if (
+        _BRACKET_AFTER_LABEL.search(raw)
+        or "".join(lengths).encode().translate(None, b"0123456789+-.eE")  # float takes nan and 1_0
+        or _first_fault(opens, closes, depth, ";")
+    ):
+        return None
+    length = np.full(len(labels), np.nan)  # The root may have none.
+    with suppress(ValueError):
+        length[: len(lengths)] = np.fromiter(map(float, lengths), float, len(lengths))
+        return ImportedTree(_parents(closes, depth), length, labels)
+    return None
 
 
 def _first_fault(

@@ -49,13 +49,13 @@ class Subject:
         self.outgroup, self.correction = outgroup, correction
         with blaming(source):
             self._all_names = names_of(self.data)
-            self._ingroup = np.arange(len(self._all_names))
+            self.names, self._ingroup = list(self._all_names), np.arange(len(self._all_names))
             if outgroup is not None:
                 self._ingroup = np.delete(self._ingroup, self._outgroup_index)
+                del self.names[self._outgroup_index]
         self.given_dates = None
         if dates is not None:
             self.given_dates = formats.read_dates(dates, names=self._all_names)
-        self.names = [self._all_names[genome] for genome in self._ingroup.tolist()]
         if correction is not None and not isinstance(self.data, Alignment):
             raise InputError("a correction of distances applies to sequences, not to a tree")
         if not isinstance(self.data, Alignment):
@@ -107,7 +107,7 @@ class Subject:
 
     def arrays(self, tree: tskit.Tree) -> TreeArrays:
         arrays = TreeArrays.of_placed(tree)
-        if arrays.depth.max() <= len(arrays.parent) * np.spacing(tree.tree_sequence.max_time or 1):
+        if arrays.length.max() <= len(arrays.parent) * np.spacing(tree.tree_sequence.max_time or 1):
             raise InputError("no variation: every branch between the samples has length 0")
         return arrays
 
