@@ -80,6 +80,17 @@ def test_a_simulation_is_its_own_truth(report, truth):
     assert "The tree was given" in words
 
 
+def test_another_simulation_is_not_taken_for_the_truth_unsaid(report, truth, tmp_path):
+    other = treeselect.simulate(
+        population_size=300, mutation_rate=0.05, selection=0.02, samples=40, random_seed=2
+    )
+    some = treeselect.Alignment.from_tskit(truth).take_genomes(np.arange(39, 5, -1))
+    treeselect.write(some, tmp_path / "some.fasta")
+    with pytest.warns(treeselect.TreeselectWarning, match="not in the simulation given"):
+        assert "simulation given" in report(tmp_path / "some.fasta", truth=other)[0]
+    assert "simulation given" not in report(tmp_path / "some.fasta", truth=truth)[0]
+
+
 def test_a_neutral_simulation_has_nothing_to_find(report):
     neutral = treeselect.simulate(population_size=50, mutation_rate=0, samples=10, random_seed=1)
     words, data = report(neutral)
@@ -132,6 +143,12 @@ def test_a_method_that_does_not_apply_is_left_out_and_one_that_warns_is_heard(re
     assert "Consensus.</strong> Left out: too few." in words
     assert "Calibrated.</strong> Beware of <this>." in words
     assert data["methods"][2]["notes"] == ["Beware of <this>."]
+
+
+def test_missing_dates_are_a_fault_of_the_input_and_of_no_method(report):
+    words, data = report(io.StringIO(NEWICK), dates=dict.fromkeys("abcd", 2000.5))
+    assert "The input.</strong> No date for 'e'." in words
+    assert not any("No date" in note for method in data["methods"] for note in method["notes"])
 
 
 def test_the_same_seed_gives_the_same_file(report, truth):

@@ -167,6 +167,14 @@ def test_the_keyboard_is_enough(visit, simulated, truth):
     expect(page.locator("tr[aria-current]")).to_have_count(0)
 
 
+def test_letting_go_of_a_genome_keeps_the_view(visit, simulated):
+    page = visit(simulated)
+    page.press("#tree", "+")
+    zoomed = picture(page)
+    page.keyboard.press("Escape")
+    assert picture(page) == zoomed
+
+
 def test_a_narrow_screen_needs_no_sideways_scrolling(visit, simulated):
     page = visit(simulated, width=340)
     assert page.evaluate("document.documentElement.scrollWidth") == 340

@@ -76,6 +76,14 @@ def test_points_and_cells_lie_where_the_table_says():
     assert cells.get_coordinates()[0, :, 0].tolist() == [0.5, 1.5, 2.5]
 
 
+def test_flags_are_numbers_and_infinities_are_gaps():
+    table = pd.DataFrame({"x": [1, np.inf, 2], "y": [True, True, False]})
+    bars = plots.curves(table, "x", "y", by=None, error="y").axes[0].collections[0]
+    assert bars.get_segments()[0].tolist() == [[1, 0], [1, 2]]
+    cells = plots.heat_map(table, "x", "y", "x").axes[0].collections[0]
+    assert cells.get_array().tolist() == [[None, 2], [1, None]]
+
+
 def test_clones_are_stacked_largest_first_and_the_smallest_merge():
     bars, boxes = plots.clones(CLONES).axes[0].containers
     assert [bar.get_height() for bar in bars] == pytest.approx([0.701, 0.299])
@@ -100,6 +108,11 @@ def test_clones_of_any_fitness_are_binned():
         (lambda: plots.scatter([1], "x", "y"), "expected a pandas DataFrame"),
         (lambda: plots.scatter(TABLE, "x", "y", ax=Figure()), "one matplotlib Axes"),
         (lambda: plots.heat_map(TABLE.assign(row=0), "x", "row", "y"), "several rows"),
+        (lambda: plots.curves(TABLE, None, "y"), "no column None"),
+        (lambda: plots.heat_map(TABLE, "x", "x", "y"), "needs two columns"),
+        (lambda: plots.heat_map(TABLE.assign(x=np.nan), "x", "row", "y"), "with finite numbers"),
+        (lambda: plots.clones(CLONES.assign(size=0)), "a size above 0"),
+        (lambda: plots.clones(CLONES.assign(fitness=np.nan)), "needs a fitness"),
         (lambda: plots.clones(TABLE), "no column 'fitness'"),
     ],
 )

@@ -1,4 +1,5 @@
 import io
+from xml.etree import ElementTree
 
 import matplotlib
 import msprime
@@ -48,10 +49,30 @@ def test_a_ranking_is_matched_by_name(ts):
     assert (bar.get_ylabel(), bar.get_ylim()) == ("Score", (1, 3))
 
 
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_labelled_values_are_matched_by_name_and_never_by_place(ts, kind):
+    ax = tree(ts, kind({"c": 3, "b": 2, "a$x^$": 1})).axes[0]
+    assert colours(ax).tolist() == [1, 2, 3]
+
+
+def test_a_rankings_row_numbers_are_not_taken_for_names():
+    numbered = treeselect.read(io.StringIO("((0:1,1:1):1,2:2);"))
+    with pytest.raises(treeselect.InputError, match=r"matched by name.*such as '0'"):
+        tree(numbered, treeselect.rank(numbered)["score"])
+
+
+def test_a_name_that_no_font_can_draw_leaves_a_valid_file(tmp_path):
+    genomes = treeselect.read(np.tri(3, dtype=int), names=["a\x01", "b\udc80", "<&-->"])
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        save(tree(treeselect.reconstruct(genomes)), tmp_path / "tree.svg")
+    texts = set(ElementTree.parse(tmp_path / "tree.svg").getroot().itertext())
+    assert {"a\ufffd", "b\ufffd", "<&-->"} <= texts
+
+
 def test_tips_that_are_not_level_keep_their_times_and_names(ts):
     ax = tree(ts, [1, 2, 3]).axes[0]
     assert ax.collections[1].get_offsets()[:, 0].tolist() == [2, 1, 0]
-    assert {text.get_text(): text.xy[0] for text in ax.texts} == {"a$x^$": 2, "b": 1, "c": 0}
+    assert {text.get_text(): text.xy[0] for text in ax.texts} == {r"a\$x^\$": 2, "b": 1, "c": 0}
     assert ax.get_xlabel() == "Time before the latest sample (branch length)"
 
 
@@ -81,6 +102,16 @@ def test_of_many_local_trees_the_first_with_a_genealogy_is_drawn():
     ts = ts.delete_intervals([[0, 2]])
     title = tree(ts).axes[0].get_title("left")
     assert title.startswith(f"The first of {ts.num_trees} local trees, from 2 to")
+
+
+def test_any_local_tree_can_be_given():
+    ts = msprime.sim_ancestry(5, sequence_length=10, recombination_rate=1, random_seed=1)
+    first, last = (ts.at_index(index) for index in (0, -1))
+    oldest = tree(last, range(10)).axes[0].get_xlim()[0] / 1.02
+    assert oldest == pytest.approx(last.time(last.root))
+    assert oldest != pytest.approx(first.time(first.root))
+    with pytest.raises(treeselect.InputError, match="TreeSequence, not str"):
+        tree("tree.nwk")
 
 
 def test_it_draws_on_given_axes_and_leaves_the_settings(ts):

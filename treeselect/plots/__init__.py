@@ -1,4 +1,4 @@
-"""Figures. Each function returns a matplotlib Figure, and draws on `ax` if one is given.
+"""Figures. Each function returns a matplotlib Figure, and those of one panel take an `ax`.
 
 None of them uses pyplot or changes your rcParams.
 """

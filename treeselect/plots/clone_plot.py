@@ -5,8 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from treeselect.core.errors import InputError
 from treeselect.plots import style
-from treeselect.plots.tidy import check_columns
+from treeselect.plots.tidy import drawable
 
 _MOST_BARS = 60
 _THINNEST = 1 / 100  # of the tallest bar
@@ -18,8 +19,10 @@ def clones(table: pd.DataFrame, *, ax: Axes | None = None) -> Figure:
     `table` is what `Population.clones` gives. Clones too small to be drawn one by one make the
     dark top of a bar. Values of fitness that would need more than 60 bars are put into bins.
     """
-    check_columns(table, numbers=["fitness", "size"])
-    fitness, width = _classes(table["fitness"].to_numpy(float))
+    table = drawable(table, ["fitness", "size"])
+    if not (table["fitness"].notna() & (table["size"] > 0)).all():
+        raise InputError("every clone needs a fitness, and a size above 0")
+    fitness, width = _classes(table["fitness"].to_numpy())
     boxes = pd.DataFrame({"fitness": fitness, "share": table["size"] / table["size"].sum()})
     boxes = boxes.sort_values("share", ascending=False, ignore_index=True)
     boxes["top"] = boxes.groupby("fitness")["share"].cumsum()

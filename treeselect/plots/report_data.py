@@ -21,7 +21,7 @@ _MOST_MARKERS = 10
 
 
 def page_data(findings: Findings, carried: pd.DataFrame | None) -> dict[str, Any]:
-    names, dates = findings.subject.names, findings.subject.dates
+    names, dates = findings.subject.names, findings.dates
     # The palest yellow is left off, because a thin line of it is lost on white.
     colours = matplotlib.colormaps[COLOUR_MAP](np.linspace(0, 0.96, 64))
     return {

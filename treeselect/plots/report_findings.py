@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 import tskit
 
 from treeselect.core import metadata, notes, seeds
+from treeselect.core.alignment import MISSING, Alignment
 from treeselect.core.errors import InputError
 from treeselect.evaluation.accuracy import evaluate, with_truth
 from treeselect.plots.tree_layout import Layout, lay_out
@@ -37,6 +39,7 @@ class Part(Generic[Result]):
 class Findings:
     subject: Subject
     layout: Layout
+    dates: np.ndarray | None
     notes: list[str]  # on reading the input and making its tree
     attempts: dict[str, Part[pd.DataFrame]]  # by method, as are the others
     rankings: dict[str, pd.DataFrame]  # those of the attempts that succeeded
@@ -52,7 +55,10 @@ def examine(
 ) -> Findings:
     """`said` is the list that has been collecting notes since the input was read."""
     seed = seeds.resolve_seed(random_seed)
-    layout = lay_out(subject.ts)
+    # The dates come before any method, which would otherwise get the blame for their faults.
+    layout, dates = lay_out(subject.ts), subject.dates
+    if truth is not None:
+        _check_origin(subject, truth)
     on_input = list(said)
     attempts = {name: _attempt(partial(ranking_of, subject, Method(name))) for name in METHODS}
     rankings = {name: part.result for name, part in attempts.items() if part.result is not None}
@@ -70,6 +76,7 @@ def examine(
     return Findings(
         subject=subject,
         layout=layout,
+        dates=dates,
         notes=on_input,
         attempts=attempts,
         rankings=rankings,
@@ -81,6 +88,28 @@ def examine(
         fitness=fitness,
         accuracy=accuracy,
     )
+
+
+def _check_origin(subject: Subject, truth: tskit.TreeSequence) -> None:
+    """All simulations name their genomes alike, so only the variants can tell a wrong one."""
+    genomes = pd.Index(metadata.sample_names(truth)).get_indexer(subject.names)
+    if not subject.has_sequences or (genomes < 0).any():  # which `with_truth` refuses
+        return
+    seen = _splits(subject.alignment)
+    if len(seen & _splits(Alignment.from_tskit(truth).take_genomes(genomes))) < len(seen) / 2:
+        notes.warn(
+            "most variants of these genomes are not in the simulation given as their truth; if "
+            "they are from another, the comparison with true fitness means nothing"
+        )
+
+
+def _splits(alignment: Alignment) -> set[bytes]:
+    """The ways in which fully called sites divide the genomes, with at least two on each side."""
+    calls = alignment.genotypes[(alignment.genotypes != MISSING).all(axis=1)]
+    differs = calls != calls[:, :1]
+    count = differs.sum(axis=1)
+    shared = differs[(count > 1) & (count < len(alignment.names) - 1)]
+    return {split.tobytes() for split in np.packbits(shared, axis=1)}
 
 
 def _attempt(work: Callable[[], Result]) -> Part[Result]:

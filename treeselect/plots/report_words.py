@@ -145,15 +145,15 @@ def _neutrality(part: Part[NeutralityTest]) -> dict[str, str]:
 
 
 def _trust(findings: Findings) -> Iterator[tuple[str, str]]:
-    subject, test = findings.subject, findings.neutrality.result
+    dates, test = findings.dates, findings.neutrality.result
     if test is not None and test.p_value > _SIGNIFICANCE:
         yield (
             "This tree shows no clear sign of selection.",
             "A neutral tree gets a ranking too, and there it means nothing.",
         )
-    if len(subject.names) < _FEW_GENOMES:
+    if len(findings.subject.names) < _FEW_GENOMES:
         yield "The sample is small.", "A few genomes more or less could change the ranking."
-    if subject.dates is not None and (span := np.nanmax(subject.dates) - np.nanmin(subject.dates)):
+    if dates is not None and (span := np.nanmax(dates) - np.nanmin(dates)):
         yield (
             "The genomes are from different times.",
             f"Their dates span {span:,.2f} years, so a lineage may score high and have died out "

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from treeselect.core.errors import InputError
-from treeselect.core.files import PathLike, replacing
+from treeselect.core.files import PathLike, check_destination, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,13 +18,9 @@ def check_picture(path: PathLike) -> None:
 
 
 def check_target(path: PathLike, what: str, endings: tuple[str, ...]) -> None:
-    target = Path(path)
-    if target.suffix.lower() not in endings:
+    check_destination(path)
+    if Path(path).suffix.lower() not in endings:
         raise InputError(f"cannot write {path}: the name of {what} ends in {' or '.join(endings)}")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
 
 
 def save(figure: "Figure", path: PathLike) -> None:

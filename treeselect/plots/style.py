@@ -4,6 +4,7 @@ It is in force only inside `styled`, so the user's rcParams stay theirs, and pyp
 """
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
@@ -23,6 +24,9 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 COLOUR_MAP = "viridis"
 PAGE_WIDTH = 7.2  # inches
 
+# No font has these, and no SVG file may.
+_UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
 SETTINGS: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.right": False,
@@ -36,6 +40,7 @@ SETTINGS: dict[Any, Any] = {
     "legend.title_fontsize": 8,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
+    "text.parse_math": True,  # which `plain` counts on
     "text.usetex": False,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
@@ -77,4 +82,4 @@ def figure_of(ax: Axes) -> Figure:
 
 def plain(text: object) -> str:
     """Users' text for a label. Between dollar signs matplotlib would read it as a formula."""
-    return str(text).replace("$", r"\$")
+    return _UNDRAWABLE.sub("\N{REPLACEMENT CHARACTER}", str(text)).replace("$", r"\$")

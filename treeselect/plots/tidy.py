@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from treeselect.core.errors import InputError, some_of
+from treeselect.core.errors import InputError, listed, some_of
 from treeselect.plots import style
 
 _MOST_MARKERS = 15
@@ -21,7 +21,7 @@ def curves(
     x: str,
     y: str,
     *,
-    by: str | Sequence[str] = (),
+    by: str | Sequence[str] | None = None,
     error: str | None = None,
     band: str | None = None,
     ax: Axes | None = None,
@@ -30,8 +30,8 @@ def curves(
 
     `error` names the half-lengths of error bars, and `band` the half-width of a shaded band.
     """
-    by = [by] if isinstance(by, str) else list(by)
-    check_columns(table, numbers=[x, y, error, band], others=by)
+    by = [] if by is None else listed(by)
+    table = drawable(table, [x, y, *(name for name in (error, band) if name is not None)], by)
     if table.duplicated([*by, x]).any():
         raise InputError(
             f"a curve has several rows for one {x}; select some rows, or name in `by` the columns "
@@ -61,7 +61,7 @@ def scatter(
     table: pd.DataFrame, x: str, y: str, *, colour: str | None = None, ax: Axes | None = None
 ) -> Figure:
     """Draw a point for each row, at the columns `x` and `y` and coloured by the column `colour`."""
-    check_columns(table, numbers=[x, y, colour])
+    table = drawable(table, [x, y] if colour is None else [x, y, colour])
     with style.drawing(ax) as ax:
         points = ax.scatter(
             table[x],
@@ -79,10 +79,12 @@ def scatter(
 
 def heat_map(table: pd.DataFrame, x: str, y: str, colour: str, *, ax: Axes | None = None) -> Figure:
     """Draw a cell for each row, at the columns `x` and `y` and coloured by the column `colour`."""
-    check_columns(table, numbers=[x, y, colour])
+    table = drawable(table, [x, y, colour]).dropna(subset=[x, y])
+    if x == y or len(table) == 0:
+        raise InputError(f"a heat map needs two columns with finite numbers, not {x} and {y}")
     if table.duplicated([x, y]).any():
         raise InputError(f"a cell has several rows for one {x} and {y}; select some rows")
-    cells = table.dropna(subset=[x, y]).pivot(index=y, columns=x, values=colour).astype(float)
+    cells = table.set_index([y, x], drop=False)[colour].unstack()
     with style.drawing(ax, 4.4, 3.4) as ax:
         mesh = ax.pcolormesh(_edges(cells.columns), _edges(cells.index), cells.to_numpy())
         ax.figure.colorbar(mesh, ax=ax, label=style.plain(colour))
@@ -90,19 +92,22 @@ def heat_map(table: pd.DataFrame, x: str, y: str, colour: str, *, ax: Axes | Non
     return style.figure_of(ax)
 
 
-def check_columns(
-    table: pd.DataFrame, numbers: Sequence[str | None], others: Sequence[str] = ()
-) -> None:
+def drawable(
+    table: pd.DataFrame, numbers: Sequence[str], others: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The table, checked, with the columns `numbers` as floats that are finite or NaN."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"expected a pandas DataFrame, not {type(table).__name__}")
     if len(table) == 0:
         raise InputError("the table has no rows to draw")
     for name in (*numbers, *others):
-        if name is not None and name not in list(table.columns):
+        if name not in list(table.columns):
             raise InputError(f"no column {name!r}; the table has {some_of(table.columns, 20)}")
     for name in numbers:
-        if name is not None and not pd.api.types.is_numeric_dtype(table[name]):
+        if not pd.api.types.is_numeric_dtype(table[name]):
             raise InputError(f"the column {name!r} must hold numbers")
+    floats = table.astype(dict.fromkeys(numbers, float))
+    return floats.replace({name: [np.inf, -np.inf] for name in numbers}, np.nan)
 
 
 def _look(number: int, points: int) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import tskit
 
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import Tree, TreeArrays, single_tree
 
 
 @dataclass(frozen=True)
@@ -32,23 +32,30 @@ class Layout:
         return total / np.where(count > 0, count, np.nan)
 
 
-def lay_out(ts: tskit.TreeSequence) -> Layout:
+def lay_out(source: Tree) -> Layout:
     """Of many local trees the first is taken, past any stretch that has no genealogy."""
-    local = next((tree for tree in ts.trees() if tree.num_edges), None) or ts.first()
+    local, caption = _first_tree(source)
     tree = TreeArrays.from_tskit(local)
     is_leaf = tree.sum_children(np.ones(len(tree.parent))) == 0
     rows = tree.sum_up(is_leaf)
-    caption = ""
-    if ts.num_trees > 1:
-        left, right = local.interval
-        caption = f"The first of {ts.num_trees:,} local trees, from {left:,.10g} to {right:,.10g}"
     return Layout(
         tree=tree,
         time=tree.depth.max() - tree.depth,
         first=tree.sum_down(_rows_of_earlier_siblings(tree, rows)),
         rows=rows,
-        time_label=_time_label(ts, tree),
+        time_label=_time_label(local.tree_sequence, tree),
         caption=caption,
+    )
+
+
+def _first_tree(source: Tree) -> tuple[tskit.Tree, str]:
+    if not (isinstance(source, tskit.TreeSequence) and source.num_trees > 1):
+        return single_tree(source), ""
+    local = next((tree for tree in source.trees() if tree.num_edges), None) or source.first()
+    left, right = local.interval
+    return (
+        local,
+        f"The first of {source.num_trees:,} local trees, from {left:,.10g} to {right:,.10g}",
     )
 
 

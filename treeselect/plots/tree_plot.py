@@ -1,5 +1,6 @@
 """The picture of a tree, with its samples coloured."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 
 from treeselect.core import metadata, notes
 from treeselect.core.errors import InputError, check_unique, some_of
+from treeselect.core.tree import Tree
 from treeselect.plots import style
 from treeselect.plots.tree_layout import Layout, lay_out
 
@@ -23,17 +25,16 @@ _NO_VALUE = "#b8b8b8"
 
 
 def tree(
-    ts: tskit.TreeSequence, values: Any = None, *, label: str | None = None, ax: Axes | None = None
+    tree: Tree, values: Any = None, *, label: str | None = None, ax: Axes | None = None
 ) -> Figure:
     """Draw a tree, with its samples coloured by `values` and `label` beside the colour bar.
 
-    `values` is a ranking, whose `score` is matched by `name`, or an array in the order of
-    `ts.samples()`. A branch has the mean of the samples below it, and grey means no value.
-    Up to 60 samples are named. Of many local trees, the first is drawn.
+    `values` is a ranking, a Series or a mapping, which are matched by name, or else an array in
+    the order of `ts.samples()`. A branch has the mean of the samples below it, and grey means no
+    value. Up to 60 samples are named. Of a tree sequence, the first tree is drawn.
     """
-    if not isinstance(ts, tskit.TreeSequence):
-        raise InputError(f"expected a tskit.TreeSequence, not {type(ts).__name__}")
-    layout = lay_out(ts)
+    layout = lay_out(tree)
+    ts = tree.tree_sequence if isinstance(tree, tskit.Tree) else tree
     if label is None:
         label = "Score" if isinstance(values, pd.DataFrame) else "Value"
     numbers = None if values is None else _in_sample_order(ts, values)
@@ -54,7 +55,7 @@ def truth_beside_score(
     ts: tskit.TreeSequence, ranking: pd.DataFrame, truth: tskit.TreeSequence
 ) -> Figure:
     """One tree twice: coloured by a ranking, and by the fitness in the simulation `truth`."""
-    fitness = pd.DataFrame({"name": metadata.sample_names(truth), "score": metadata.fitness(truth)})
+    fitness = pd.Series(metadata.fitness(truth), metadata.sample_names(truth))
     with style.styled():
         figure = style.new_figure(style.PAGE_WIDTH * 1.15, 4.2)
         left, right = figure.subplots(1, 2)
@@ -67,7 +68,11 @@ def truth_beside_score(
 
 def _in_sample_order(ts: tskit.TreeSequence, values: Any) -> np.ndarray:
     if isinstance(values, pd.DataFrame):
-        values = _matched_scores(values, metadata.sample_names(ts))
+        if not {"name", "score"} <= set(values.columns):
+            raise InputError("a ranking is a table with the columns name and score")
+        values = values["score"].set_axis(values["name"].astype(str))
+    if isinstance(values, pd.Series | Mapping):
+        values = _matched(pd.Series(values), metadata.sample_names(ts))
     try:
         numbers = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
@@ -80,17 +85,18 @@ def _in_sample_order(ts: tskit.TreeSequence, values: Any) -> np.ndarray:
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
-def _matched_scores(ranking: pd.DataFrame, names: list[str]) -> pd.Series:
-    if not {"name", "score"} <= set(ranking.columns):
-        raise InputError("a ranking is a table with the columns name and score")
-    scores = ranking["score"].set_axis(ranking["name"].astype(str))
-    scores = scores[scores.index.isin(names)]
-    if len(scores) == 0:
-        raise InputError(f"the ranking has none of the tree's samples, such as {names[0]!r}")
-    check_unique(scores.index.tolist())
-    if len(scores) < len(names):
-        notes.note(f"not in the ranking, so grey: {some_of(pd.Index(names).drop(scores.index))}")
-    return scores.reindex(names)
+def _matched(values: pd.Series, names: list[str]) -> pd.Series:
+    """Labels are not made text: row numbers would then pass for the names "0", "1" and so on."""
+    values = values[values.index.isin(names)]
+    if len(values) == 0:
+        raise InputError(
+            f"the values are matched by name, and have none of the tree's samples, such as "
+            f"{names[0]!r}"
+        )
+    check_unique(values.index.tolist())
+    if len(values) < len(names):
+        notes.note(f"no value, so grey: {some_of(pd.Index(names).drop(values.index))}")
+    return values.reindex(names)
 
 
 def _draw_frame(ax: Axes, layout: Layout) -> None:
@@ -143,11 +149,10 @@ def _draw_names(ax: Axes, layout: Layout, names: list[str]) -> None:
     for node, name in zip(layout.tree.samples, names, strict=True):
         has_children = layout.tree.weight[node] > 1
         ax.annotate(
-            name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…",
+            style.plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"),
             (layout.time[node], layout.middle[node]),
             xytext=(6, 6 if has_children else 0),
             textcoords="offset points",
             verticalalignment="center",
             fontsize=7.5,
-            parse_math=False,
         )

@@ -125,7 +125,9 @@ function setUpFilters() {
   byId("search").oninput = (event) => update({ query: event.target.value.trim().toLowerCase() });
   byId("clade").onclick = () => update({ clade: null });
   document.onkeydown = (event) => {
-    if (event.key === "Escape") update({ clade: null, selected: null });
+    if (event.key !== "Escape") return;
+    // Leaving a clade shows the whole tree, but letting go of a genome keeps the view.
+    update(state.clade === null ? { selected: null } : { clade: null, selected: null });
   };
   watch(["query", "clade"], () => {
     const { query, clade } = state;
