@@ -8,11 +8,14 @@ import scipy.stats
 
 import treeselect
 from tests.examples import alignment, naive_distances
+from treeselect.core import notes
 from treeselect.formats import read_dates
 from treeselect.studies import backtest
 from treeselect.studies.backtest_seasons import FUTURE, PAST, Calendar
 from treeselect.studies.backtest_trial import choice_score
 from treeselect.workflows.sampling_times import SamplingTimes
+
+pytestmark = pytest.mark.filterwarnings("error::treeselect.TreeselectWarning")
 
 QUICK = {"methods": ["forecast"], "draws": 2, "min_genomes": 5, "random_seed": 1}
 
@@ -56,7 +59,8 @@ def test_every_method_against_the_protocol_by_hand(genomes, dates):
             if method == "forecast":
                 ranking = treeselect.forecast(seen, dates=dates, horizon=0.83575)
             else:
-                ranking = treeselect.rank(seen, dates=dates, method=method)
+                with notes.silenced():  # as in the backtest, where each draw would warn again
+                    ranking = treeselect.rank(seen, dates=dates, method=method)
             chosen = d[ranking["node"][ranking["rank"] == 1]].mean()
             assert row[method] == pytest.approx((chosen - d.min()) / (d.mean() - d.min()))
 
@@ -112,6 +116,14 @@ def test_other_time_scales(serial, genomes, dates):
     pd.testing.assert_frame_equal(in_generations.summary, in_years.summary)
 
 
+def test_seasons_are_named_without_rounding_errors():
+    dates = np.arange(2001.005, 2002, 0.01)
+    seasons = Calendar(0.1, (-1, 0), (0, 1), None, None, 3, False).seasons(
+        SamplingTimes(dates, dates)
+    )
+    assert [str(season.label) for season in seasons] == [f"2001.{tenth}" for tenth in range(1, 10)]
+
+
 @pytest.mark.parametrize("year", [2003, 2004, 2005, 2006])
 @pytest.mark.parametrize("vague_dates", [False, True])
 def test_the_default_windows_to_the_day(year, vague_dates):
@@ -162,6 +174,12 @@ def test_overlapping_futures_are_warned_of(genomes, dates):
         ({"future": (0, 1)}, "must not start before"),
         ({"past": (0, -1)}, "past must be a start and a later end"),
         ({"past": 1}, "past must be a start"),
+        ({"past": (0, (1, 2))}, "each end of past must be a number"),
+        ({"past": (-1e11, 0)}, "each end of past must be a number from -10,000"),
+        ({"vague_dates": "no"}, "vague_dates must be true or false"),
+        ({"methods": None}, "must be one of"),
+        ({"first_season": 2050}, "no season from first_season to last_season has"),
+        ({"period": 1e-320}, "period must be"),
         ({"period": 0}, "period must be"),
         ({"fraction": 0}, "fraction must be"),
         ({"methods": ["oracle"]}, "must be one of"),

@@ -56,6 +56,7 @@ def test_a_file_and_its_stored_form_say_the_same(tmp_path):
         ({"selection": [0.01, -1]}, r"selection must be .* \(with selection = -1\)"),
         ({"selection": []}, "selection is an empty list"),
         ({"selection": "0.01"}, "selection must be a number"),
+        ({"selection": np.array(0.01)}, "selection must be a number"),
         ({"population_size": [1e4, 10_000]}, "twice"),
         ({"population_size": 210}, r"samples \(200\) cannot be more than"),
         ({"size_changes": [[5, 100]]}, r"samples \(200\) cannot be more than"),

@@ -14,6 +14,7 @@ from treeselect.core.errors import (
     check_integer,
     check_number,
     check_positive,
+    listed,
 )
 from treeselect.studies.backtest_seasons import FUTURE, PAST, Calendar, Window
 from treeselect.studies.backtest_trial import Scorer, Trial
@@ -82,7 +83,7 @@ def backtest(
             seasons = calendar.seasons(times)
             if times.outgroup >= calendar.end_of_past(seasons[0]):
                 raise InputError(
-                    f"the outgroup is later than the past of the season {seasons[0].label:g}, and "
+                    f"the outgroup is later than the past of the season {seasons[0].label}, and "
                     "would give the future away; choose an older one, or a later first_season"
                 )
             notes.note(f"{trial.draws:,} draw(s) a season, with random seed {trial.seed}")
@@ -111,7 +112,7 @@ def summarised(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _checked(methods: Sequence[str]) -> tuple[str, ...]:
-    names = [methods] if isinstance(methods, str) else list(methods)
+    names = listed(methods)
     for name in names:
         check_choice("each of methods", name, METHODS)
     return tuple(dict.fromkeys([*names, "consensus"]))

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from treeselect.core import notes
-from treeselect.core.errors import InputError, check_integer, check_number, check_positive, some_of
+from treeselect.core.errors import (
+    InputError,
+    check_flag,
+    check_integer,
+    check_number,
+    check_positive,
+    listed,
+    some_of,
+)
 from treeselect.workflows.sampling_times import SamplingTimes
 
 Window = tuple[float, float]
@@ -37,16 +45,14 @@ class Calendar:
     vague_dates: bool
 
     def __post_init__(self) -> None:
-        check_positive("period", self.period)
+        check_number("period", check_positive("period", self.period), 1e-9)
+        check_flag("vague_dates", self.vague_dates)
         check_integer("min_genomes", self.min_genomes, 3)
         for name in ("first_season", "last_season"):
             if getattr(self, name) is not None:
-                _check_time(name, getattr(self, name))
-        for name, window in (("past", self.past), ("future", self.future)):
-            if np.shape(window) != (2,) or _check_time(name, window[0]) >= _check_time(
-                name, window[1]
-            ):
-                raise InputError(f"{name} must be a start and a later end, not {window!r}")
+                check_number(name, getattr(self, name), -(10**12), 10**12)
+        for name in ("past", "future"):
+            object.__setattr__(self, name, _check_window(name, getattr(self, name)))
         if self.future[0] < self.past[1]:
             raise InputError("the future window must not start before the past window ends")
 
@@ -67,14 +73,16 @@ class Calendar:
                 np.flatnonzero((earliest >= number + start) & (latest < number + end))
                 for start, end in (self.past, self.future)
             )
-            label = number * (int(self.period) if self.period % 1 == 0 else self.period)
+            label = round(number * (int(self.period) if self.period % 1 == 0 else self.period), 9)
             if min(len(past), len(future)) >= self.min_genomes:
                 seasons.append(Season(number, label, past, future))
             elif len(past) and len(future):
-                sparse.append(f"{label:g}")
+                sparse.append(label)
         if not seasons:
+            is_limited = (self.first_season, self.last_season) != (None, None)
+            which = "season from first_season to last_season" if is_limited else "season"
             raise InputError(
-                f"no season has {self.min_genomes} genomes in both of its windows; the dates run "
+                f"no {which} has {self.min_genomes} genomes in both of its windows; the dates run "
                 f"from {np.nanmin(earliest) * self.period:g} to {np.nanmax(latest) * self.period:g}"
                 f" {times.units}. Adjust period, past, future, min_genomes or vague_dates"
             )
@@ -104,5 +112,8 @@ class Calendar:
         return [int(number) for number in numbers if first - 1e-6 <= number <= last + 1e-6]
 
 
-def _check_time(name: str, value: float) -> float:
-    return check_number(name, value, -(10**12), 10**12)
+def _check_window(name: str, window: Window) -> Window:
+    ends = [check_number(f"each end of {name}", end, -10_000, 10_000) for end in listed(window)]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"{name} must be a start and a later end, not {window!r}")
+    return ends[0], ends[1]

@@ -48,7 +48,7 @@ class Trial:
                     means = dict(zip(self.methods, np.mean(scores, axis=0), strict=True))
                     rows.append({"season": season.label, **sizes, **means})
                 else:
-                    undecided.append(f"{season.label:g}")
+                    undecided.append(season.label)
                 advance(1)
         if not rows:
             raise InputError("no variation: in every season, each choice is as good as any other")

@@ -7,7 +7,7 @@ import json
 import math
 import os
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -155,7 +155,7 @@ def _axis(key: str, value: Any) -> list[Any]:
 
 
 def _is_list(value: Any) -> bool:
-    return isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)
+    return np.iterable(value) and not isinstance(value, str | bytes | Mapping | Iterator)
 
 
 def _listed(key: str, value: Any) -> list[Any]:
