@@ -201,7 +201,11 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_demo(run, tmp_path):
-    assert "spearman" in run("demo -o out").out
+    printed = run("demo -o out")
+    assert "spearman" in printed.out
+    steps = [line.split()[0] for line in printed.err.splitlines()]
+    assert steps == ["Simulating", "Reconstructing", "Writing"]
+    assert "growth mimics selection" in (tmp_path / "out" / "report.html").read_text("utf-8")
     names = "ranking.tsv reconstructed.trees report.html sample.fasta tree.png true.trees"
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == names.split()
     assert table(run("evaluate out/ranking.tsv out/true.trees"))["value"][0] > 0.1

@@ -1,3 +1,5 @@
+import logging
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -18,13 +20,16 @@ def command(
     from treeselect.plots.saving import save
     from treeselect.plots.tree_plot import truth_beside_score
 
+    # The library's notes are about a user's own data. The report keeps them all the same.
+    notes.logger.setLevel(logging.WARNING)
     folder = make_folder(output)
-    notes.note("Simulating 64,000 genomes with mu = 0.001 and s = 0.002 (the first run compiles)")
+    _say("Simulating 64,000 genomes with mu = 0.001 and s = 0.002 (the first run compiles)")
     truth = treeselect.simulate(random_seed=random_seed)
-    notes.note("Reconstructing the tree of 200 of them from their genotypes, and ranking it")
+    _say("Reconstructing the tree of 200 of them from their genotypes, and ranking it")
     inferred = treeselect.reconstruct(truth)
     ranking = treeselect.rank(inferred)
 
+    _say("Writing the trees, the ranking, a picture and a report")
     treeselect.write(truth, folder / "true.trees")
     treeselect.write(inferred, folder / "reconstructed.trees")
     treeselect.write(truth, folder / "sample.fasta")
@@ -41,3 +46,7 @@ def command(
     accuracy = treeselect.evaluate(ranking, truth).reset_index()
     print(accuracy.to_string(index=False, float_format="{:.2f}".format))
     print(f"\nThe files are in {folder}; open report.html in a browser.")
+
+
+def _say(step: str) -> None:
+    print(step, file=sys.stderr)
