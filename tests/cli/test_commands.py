@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -209,3 +210,20 @@ def test_the_demo(run, tmp_path):
     names = "ranking.tsv reconstructed.trees report.html sample.fasta tree.png true.trees"
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == names.split()
     assert table(run("evaluate out/ranking.tsv out/true.trees"))["value"][0] > 0.1
+
+
+def test_standard_output_is_utf8_whatever_the_locale():
+    done = subprocess.run(
+        [*TREESELECT, "rank", "-"],
+        input="((Томск:1,b:1):1,c:2);".encode(),
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "Томск\t" in done.stdout.decode()
+
+
+@pytest.mark.parametrize("name", ["true.trees", "true.nwk"])
+def test_a_tree_index_beyond_the_only_tree_is_refused(run, name):
+    run(f"simulate {SMALL} -o {name}")
+    run(f"rank {name} --tree-index -1")
+    assert "from -1 to 0, not 1" in run(f"rank {name} --tree-index 1", status=2).err

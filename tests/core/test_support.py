@@ -20,6 +20,12 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.parametrize("prepare", [files.check_destination, files.make_folder])
+def test_what_is_no_path_is_refused(prepare):
+    with pytest.raises(treeselect.InputError, match="expected a path to write to, not None"):
+        prepare(None)
+
+
 def test_a_long_job_shows_progress(monkeypatch, caplog):
     monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
     with caplog.at_level(logging.INFO, "treeselect"), progress.progress("Working", 2000) as advance:

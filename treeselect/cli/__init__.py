@@ -7,6 +7,7 @@ import atexit
 import functools
 import gc
 import importlib
+import io
 import logging
 import os
 import sys
@@ -73,6 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # and once more at exit, would take a third of a short command's time.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A table is the same here as in a file.
+        sys.stdout.reconfigure(encoding="utf-8")
     handler, level = logging.StreamHandler(sys.stderr), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

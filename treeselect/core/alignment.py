@@ -156,7 +156,8 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
         )
     if isinstance(matrix, np.ma.MaskedArray):
         matrix = np.ma.filled(matrix.astype(float), np.nan)
-    genotypes = np.empty(matrix.shape, dtype=np.int8) if matrix.dtype != np.int8 else matrix
+    is_ready = matrix.dtype == np.int8 and matrix.flags.c_contiguous
+    genotypes = matrix if is_ready else np.empty(matrix.shape, dtype=np.int8)
 
     def convert(start: int, stop: int) -> None:
         calls = matrix[start:stop]
@@ -167,8 +168,8 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
             raise InputError(
                 f"genotypes must be whole numbers from 0 to {MAX_ALLELES - 1}, or -1 where missing"
             )
-        if genotypes is not matrix:
+        if not is_ready:
             genotypes[start:stop] = calls
 
     in_slices(convert, len(matrix), slice_size(matrix.shape[1]))
-    return np.ascontiguousarray(genotypes)
+    return np.asarray(genotypes)

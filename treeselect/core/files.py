@@ -26,7 +26,7 @@ def is_stream(path: PathLike) -> bool:
 
 def check_destination(path: PathLike) -> None:
     """Refuse now, before any long work, a path at which no file can be made."""
-    target = Path(path)
+    target = _as_path(path)
     if os.path.isdir(target):  # noqa: PTH112 (Path raises for a name that is too long)
         raise InputError(f"cannot write {path}: it is a folder")
     if not os.path.isdir(target.parent):  # noqa: PTH112
@@ -64,7 +64,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 def make_folder(path: PathLike) -> Path:
     try:
-        Path(path).mkdir(parents=True, exist_ok=True)
+        _as_path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+    return Path(path)
+
+
+def _as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path to write to, not {path!r}")
     return Path(path)

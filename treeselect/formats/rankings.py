@@ -1,6 +1,5 @@
 """Tables of results: TSV, CSV and augur's node data."""
 
-import io
 import json
 import math
 import re
@@ -35,7 +34,9 @@ def write_table(frame: "pd.DataFrame", path: PathLike | None) -> None:
     an apostrophe before it, which `read_ranking` removes.
     """
     if path is None or str(path) == "-":
-        sys.stdout.writelines(io.StringIO(_table_text(frame, is_csv=False)))
+        text = _table_text(frame, is_csv=False)
+        # An unbuffered pipe may take only part of a long write, and one for each line is slow.
+        sys.stdout.writelines(text[start : start + 1024] for start in range(0, len(text), 1024))
         return
     is_csv = check_output(path, "table") == "csv"
     text = _table_text(frame, is_csv)

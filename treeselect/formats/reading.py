@@ -13,7 +13,7 @@ from treeselect.formats.auspice import read_auspice
 from treeselect.formats.cell_table import looks_like_cell_table, read_cell_table
 from treeselect.formats.dendropy_objects import from_dendropy, is_dendropy, read_nexml
 from treeselect.formats.fasta import read_fasta
-from treeselect.formats.imported import ImportedTree, to_tree_sequence
+from treeselect.formats.imported import ImportedTree, choose_tree, to_tree_sequence
 from treeselect.formats.newick import read_newick
 from treeselect.formats.nexus import read_nexus
 from treeselect.formats.source import Source, opened
@@ -57,6 +57,8 @@ def _finished(
 ) -> Alignment | tskit.TreeSequence:
     if isinstance(data, ImportedTree):
         return to_tree_sequence(data, unit_lengths)
+    if isinstance(data, tskit.TreeSequence) and tree_index is not None:
+        choose_tree(data.num_trees, tree_index)
     if unit_lengths or (tree_index is not None and isinstance(data, Alignment)):
         note("--tree-index and --unit-lengths apply only to tree files, and were not used")
     return data

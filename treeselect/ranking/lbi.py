@@ -22,7 +22,8 @@ def lbi(tree: tskit.Tree, tau: float | None = None, *, window: float | None = No
 
 def default_tau(tree: TreeArrays) -> float:
     count = len(tree.samples)
-    return float(tree.mean_path[tree.samples].sum() / (count - 1) / 16)
+    pairs_across = tree.weight * (count - tree.weight)
+    return float((tree.length * pairs_across).sum() / (count * (count - 1) / 2) / 16)
 
 
 def within_window(dates: np.ndarray, window: float) -> np.ndarray:

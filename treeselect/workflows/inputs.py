@@ -39,6 +39,8 @@ def read(
         return _from_frame(source)
     if isinstance(source, tskit.Tree):
         source, tree_index = source.tree_sequence, source.index
+    if isinstance(source, tskit.TreeSequence) and tree_index is not None:
+        check_integer("tree_index", tree_index, -source.num_trees, source.num_trees - 1)
     if not isinstance(source, Alignment | tskit.TreeSequence):
         source = formats.read(source, tree_index=tree_index, unit_lengths=unit_lengths)
     if isinstance(source, Alignment):
@@ -46,9 +48,7 @@ def read(
     info(source)  # refuses a later format
     if tree_index is None or source.num_trees == 1:
         return source
-    return _local_tree(
-        source, check_integer("tree_index", tree_index, -source.num_trees, source.num_trees - 1)
-    )
+    return _local_tree(source, int(tree_index))
 
 
 def select(

@@ -1,6 +1,5 @@
 """Ranking, from any source, in one call."""
 
-import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -127,6 +126,8 @@ def _resampled_scores(
 ) -> pd.DataFrame:
     """Of a few sites, a draw may miss all that the outgroup or the usable genomes have."""
     for _ in range(_MAX_DRAWS):
-        with contextlib.suppress(InputError):
+        try:
             return sample_scores(subject.with_sites(rng.choice(sites, len(sites))), method)
-    return sample_scores(subject.with_sites(rng.choice(sites, len(sites))), method)
+        except InputError as error:
+            cause = error
+    raise InputError(f"{_MAX_DRAWS} resamplings in a row could not be ranked: {cause}")

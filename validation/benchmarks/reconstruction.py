@@ -44,6 +44,10 @@ def beside_anjl(checks, name, ts, quick):
         print("  from {}: {:.2f} ± {:.2f} s".format(kind, *ours))
         if not quick:
             checks.between("  times anjl's speed", theirs[0] / ours[0], 1)
+    patchy = matrix.copy()
+    patchy[np.random.default_rng(1).integers(100, size=matrix.shape, dtype=np.int8) == 0] = -1
+    time, _ = seconds(lambda: treeselect.reconstruct(patchy))
+    print(f"  with 1% of the calls missing at random: {time:.1f} s")
     agreement = treeselect.compare(ts, treeselect.reconstruct(matrix))["time_correlation"]
     checks.between("  correlation with the true times", agreement, 0.7)
 
