@@ -5,13 +5,7 @@ from hypothesis import strategies as st
 
 from tests.examples import alignment, path, trees
 from treeselect.core.tree import TreeArrays
-from treeselect.ranking.forecast import (
-    apparent_lateness,
-    mean_path_to,
-    project,
-    recency,
-    weighted_consensus,
-)
+from treeselect.ranking.forecast import apparent_lateness, project, recency, weighted_consensus
 
 
 @given(st.lists(st.integers(0, 20), min_size=1, max_size=12), st.floats(0, 5))
@@ -27,7 +21,8 @@ def test_mean_path_is_the_weighted_mean_of_the_paths(tree, seed):
     samples = tree.tree_sequence.samples()
     weights = np.random.default_rng(seed).dirichlet(np.ones(len(samples)))
     paths = np.array([[path(tree, u, v) for v in samples] for u in samples])
-    assert mean_path_to(TreeArrays.from_tskit(tree), weights) == pytest.approx(paths @ weights)
+    arrays = TreeArrays.from_tskit(tree)
+    assert arrays.mean_path_to(3 * weights)[arrays.samples] == pytest.approx(paths @ weights)
 
 
 def test_lateness_is_the_fitted_standardised_date():

@@ -89,8 +89,13 @@ class TreeArrays:
     @cached_property
     def mean_path(self) -> np.ndarray:
         """The mean distance from each node to the samples."""
-        share_below = self.weight / len(self.samples)
-        return self.depth[self.samples].mean() + self.sum_down(self.length * (1 - 2 * share_below))
+        return self.mean_path_to(np.ones(len(self.samples)))
+
+    def mean_path_to(self, weights: np.ndarray) -> np.ndarray:
+        """The same, with a weight for each sample."""
+        share_below = self.sum_up(self.at_nodes(weights)) / weights.sum()
+        from_root = np.average(self.depth[self.samples], weights=weights)
+        return from_root + self.sum_down(self.length * (1 - 2 * share_below))
 
     @cached_property
     def start(self) -> np.ndarray:

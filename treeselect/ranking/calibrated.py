@@ -16,7 +16,7 @@ MODEL_FILE = Path(__file__).with_name("calibrated.npz")
 FORMAT_VERSION = 1
 FEATURES = ("features", "tree_features", "sample_features")
 
-SAMPLE_SIZES = (30, 5000)  # those of training
+SAMPLE_SIZES = range(30, 5001)  # those of training
 
 # Beyond these digits lies rounding, which depends on the order of the input.
 _DECIMALS = 7
@@ -94,10 +94,9 @@ def shipped_model() -> FittedModel:
 
 def _unusual_sampling(tree: TreeArrays, mutations: np.ndarray | None) -> dict[str, str]:
     doubts, count = {}, len(tree.samples)
-    if not SAMPLE_SIZES[0] <= count <= SAMPLE_SIZES[1]:
-        doubts["size"] = _unlike(
-            "it has {:,} samples, not {:,} to {:,}".format(count, *SAMPLE_SIZES)
-        )
+    if count not in SAMPLE_SIZES:
+        least, most = SAMPLE_SIZES[0], SAMPLE_SIZES[-1]
+        doubts["size"] = _unlike(f"it has {count:,} samples, not {least:,} to {most:,}")
     if mutations is None:
         is_uneven = tree.depth[tree.samples].std() > _UNEVEN_DEPTH * tree.t2
     else:

@@ -14,14 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from treeselect.core.alignment import MISSING, Alignment
-from treeselect.core.tree import TreeArrays
+from treeselect.core.tree import ROUNDING
 
 # From weights that sum to 1, each genome's mean distance to the genomes under them.
 MeanDistance = Callable[[np.ndarray], np.ndarray]
 
 # A genome that is further out than this is more likely misread than ahead of its time.
 _MAX_STANDARD_DEVIATIONS = 2
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -81,18 +80,11 @@ def recency(dates: np.ndarray, drift: float) -> np.ndarray:
 
 def apparent_lateness(divergence: np.ndarray, dates: np.ndarray) -> np.ndarray:
     """The date that regression on its divergence gives each genome, in standard deviations."""
-    if divergence.std() <= _ROUNDING * divergence.mean():
+    if divergence.std() <= ROUNDING * divergence.mean():
         return np.zeros(len(dates))
     standardised = (divergence - divergence.mean()) / divergence.std()
     correlation = max(np.corrcoef(standardised, dates)[0, 1], 0)
     return correlation * standardised.clip(-_MAX_STANDARD_DEVIATIONS, _MAX_STANDARD_DEVIATIONS)
-
-
-def mean_path_to(tree: TreeArrays, weights: np.ndarray) -> np.ndarray:
-    """The `MeanDistance` of a tree's samples, along its branches."""
-    share_below = tree.sum_up(tree.at_nodes(weights))
-    from_root = weights @ tree.depth[tree.samples]
-    return (from_root + tree.sum_down(tree.length * (1 - 2 * share_below)))[tree.samples].clip(0)
 
 
 def weighted_consensus(alignment: Alignment, weights: np.ndarray) -> np.ndarray:
@@ -103,7 +95,7 @@ def weighted_consensus(alignment: Alignment, weights: np.ndarray) -> np.ndarray:
     ):
         share = np.bincount(calls - np.int64(MISSING), weights, len(alleles) + 1)[1:]
         if share.any():
-            best = np.flatnonzero(share >= share.max() * (1 - _ROUNDING))
+            best = np.flatnonzero(share >= share.max() * (1 - ROUNDING))
             consensus[site] = min(best, key=alleles.__getitem__)
     return consensus
 

@@ -1,7 +1,6 @@
 """Ranking genomes by their expected closeness to the population some time ahead."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,8 @@ from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError, blaming, check_number
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.formats.sequence_text import fasta_text
-from treeselect.ranking.forecast import (
-    MeanDistance,
-    Projection,
-    mean_path_to,
-    project,
-    weighted_consensus,
-)
+from treeselect.ranking.calibrated import SAMPLE_SIZES
+from treeselect.ranking.forecast import MeanDistance, Projection, project, weighted_consensus
 from treeselect.workflows.methods import Method, sample_scores
 from treeselect.workflows.rank import named_ranking
 from treeselect.workflows.sampling_times import SamplingTimes, dated_subject
@@ -27,8 +21,6 @@ from treeselect.workflows.subject import Subject
 
 # Undated genomes get no weight, so the dated must be half of all, or at least so many.
 _ENOUGH_DATES = 30
-# The sizes of sample that the calibrated method learnt from.
-_CALIBRATED_SIZES = range(30, 5001)
 # Per standard deviation of fitness. In simulations 1 gains no more, and loses in some regimes.
 _FITNESS_WEIGHT = 0.5
 
@@ -105,14 +97,15 @@ def _distances(subject: Subject) -> tuple[np.ndarray, MeanDistance]:
         usable = haplotypes.usable(subject.alignment)
         return usable, Distances(subject.alignment, haplotypes.take_genomes(usable)).mean_to
     notes.note("the tree has no sequences, so distances are measured along its branches")
-    return subject.placed, partial(mean_path_to, subject.tree)
+    tree = subject.tree
+    return subject.placed, lambda weights: tree.mean_path_to(weights)[tree.samples].clip(0)
 
 
 def _by_fitness(subject: Subject, usable: np.ndarray, horizon: float | None) -> Projection:
     """With no time to go by, the tree says which genomes are likely to leave more offspring."""
     data, count = subject.data, int(usable.sum())
     has_one_tree = isinstance(data, Alignment) or (data.num_trees == data.first().num_roots == 1)
-    if horizon == 0 or not has_one_tree or count not in _CALIBRATED_SIZES:
+    if horizon == 0 or not has_one_tree or count not in SAMPLE_SIZES:
         notes.note("all genomes have equal weight, so the ranking is that of the consensus")
         return Projection(np.full(count, 1 / count))
     notes.note("weighted the genomes by their calibrated fitness, from the shape of the tree")
