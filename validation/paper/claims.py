@@ -50,11 +50,12 @@ def _populations(records):
     text = "About 0.1 of the genomes lie above 1 σ, and under 0.05 above 2 σ"
     yield Claim("8", text, f"{shown(one)}; {shown(two)}", 0.05 < one[0] < 0.2 and two[0] < 0.05)
     values = [r.mean(r["time_correlation"]) for r in map(records, cases.AHEAD.values())]
-    text = "Reconstructed times are linear in the true ones"
+    text = "Reconstructed times are linear in the true ones (here: r above 0.8)"
     yield Claim("10", text, f"r = {_span(values)}", min(values)[0] > 0.8)
     few, many = (quantities.top(records(c), 20) for c in (cases.FEW_NEUTRAL, cases.AHEAD[5e-3]))
     ours = f"P20 = {shown(few)}, against {shown(many)} with 10 μ"
-    yield Claim("10", "At μ = 0.005 a neutral rate of μ is enough", ours, few[0] > many[0] - 0.03)
+    text = "At μ = 0.005 a neutral rate of μ is enough (here: P20 within 0.03)"
+    yield Claim("10", text, ours, few[0] > many[0] - 0.03)
 
 
 def _shape(records):
@@ -73,7 +74,8 @@ def _shape(records):
     yield against_neutral("11C", text, "rate at T₂ over that at 0", late_rate, 1)
     values = [r.statistic(spectrum_slope) for r in sets]
     holds = all(abs(value + 2) < 0.5 for value, _ in values)
-    yield Claim("13", "The spectrum falls as 1 / w²", f"exponent, w ≤ 10: {_span(values)}", holds)
+    text = "The spectrum falls as 1 / w² (here: an exponent within 0.5)"
+    yield Claim("13", text, f"exponent, w ≤ 10: {_span(values)}", holds)
     text = "The spectrum bends up above w = n / 2"
     values = [r.statistic(_upturn) for r in sets]
     holds = all(_exceeds(value, (1, 0)) for value in values)
@@ -87,7 +89,7 @@ def _tests(records):
     sets, neutral = [records(case) for case in cases.SHAPES.values()], records(cases.NEUTRAL)
     limit = np.quantile(neutral["depth_variance_200"], 0.95)
     values = [r.mean(r["depth_variance_200"] > limit) for r in sets]
-    text = "σₙ² overlaps its neutral distribution, even at n = 200"
+    text = "σₙ² overlaps its neutral distribution, even at n = 200 (here: power under 0.95)"
     yield Claim("14", text, f"power at 5%: {_span(values)}", max(values)[0] < 0.95)
     for figure, name in (("15", "singletons"), ("16", "lineages")):
         apart = [
@@ -135,7 +137,7 @@ def _descendants(records):
     ours = f"f / σ = {shown(light)} for w = 1, {shown(heavy)} for w > 15"
     yield Claim("4C", "Heavier ancestors have fitter descendants", ours, _exceeds(heavy, light))
     light, spread = descendants(40, [1, 2], "mean"), descendants(40, [55], "sd")
-    text = "Late on, light lineages are unfit, and the heaviest have a spread near σ"
+    text = "Late on, light lineages are unfit, and the heaviest have a spread near σ (here: ± 25%)"
     ours = f"f / σ = {shown(light)} for w = 1; spread / σ = {shown(spread)} for w ≥ 55"
     yield Claim("4C, 18", text, ours, _exceeds((0, 0), light) and abs(spread[0] - 1) < 0.25)
     value = r.statistic(_time_of_fit_pairs)
@@ -186,7 +188,10 @@ def _limits(records):
     holds = all(abs(x - paper) < 0.04 + 2 * e for (x, e), paper in ((small, 0.84), (large, 0.9)))
     yield Claim("21", text, f"{shown(small)}; {shown(large)}", holds)
     values = [quantities.top(r, 50) for r in sizes.values()]
-    holds = not any(map(_exceeds, values, values[1:])) and values[-1][0] - values[-2][0] < 0.03
+    # The paper contrasts samples of under 100 with those of 200 and more.
+    rises = _exceeds(_pooled(values[-2:]), _pooled(values[:2]))
+    never_falls = not any(map(_exceeds, values, values[1:]))
+    holds = rises and never_falls and values[-1][0] - values[-2][0] < 0.03
     ours = "P50 at n = 30, 50, 100, 200, 500: " + ", ".join(map(shown, values))
     yield Claim("21", "Accuracy rises with n, and nearly saturates at 200", ours, holds)
     small, large = (quantities.share_of_fittest(sizes[n]) for n in (30, 500))
@@ -200,7 +205,8 @@ def _limits(records):
         quantities.spearman(records(c)) for c in (cases.PURIFYING_FAILURE, cases.PURIFYING[1e-3])
     )
     ours = f"Spearman {shown(weak)} at μ / s = 0.5, {shown(good)} at 5"
-    yield Claim("23", "It fails when μ / s is small", ours, weak[0] < good[0] / 2)
+    text = "It fails when μ / s is small (here: under half the correlation)"
+    yield Claim("23", text, ours, weak[0] < good[0] / 2)
     sets = [records(case) for case in (*cases.SWEEPS.values(), cases.AHEAD[1e-3])]
     values = [quantities.spearman(r) for r in sets]
     ours = "Spearman at N μ = 0.16, 0.48, 1.6, 64: " + ", ".join(map(shown, values))
@@ -249,6 +255,11 @@ def _time_of_fit_pairs(records):
 
 def _span(values):
     return f"{shown(min(values))} to {shown(max(values))}"
+
+
+def _pooled(values):
+    means, errors = np.transpose(values)
+    return means.mean(), np.linalg.norm(errors) / len(errors)
 
 
 def _about(values, low, high):

@@ -11,10 +11,10 @@ from treeselect.plots import style
 FITNESS = "Fitness f / σ"
 
 
-def page(rows, columns, height=2.3, width=style.PAGE_WIDTH, **sharing):
+def page(rows, columns, height=2.3, width=style.PAGE_WIDTH):
     """A figure and its axes, lettered if there are several."""
     figure = style.new_figure(width, rows * height + 0.3)
-    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
     for letter, ax in zip(string.ascii_uppercase, axes if len(axes) > 1 else (), strict=False):
         ax.set_title(letter, fontweight="bold")
     return figure, axes

@@ -147,7 +147,7 @@ def write_text(path, text):
 def check_shortcuts(checks, seed):
     """The runs work on arrays for speed, and must give what the public functions give."""
     population = treeselect.Population(cases.model(), engine="classes", random_seed=seed)
-    ts = population.sample()
+    ts = population.sample(look_ahead=measures.SOON)
     difference = scores.public_difference(ts, scores.score_sample(ts)[0])
     checks.between("scores and distances differ from the public ones by", difference, 0, 1e-3)
     selected = [mutation.metadata["effect"] != 0 for mutation in ts.mutations()]

@@ -38,7 +38,7 @@ def score_sample(ts):
         "fps_by_beta": np.array([_scores(inferred, node_fps, len(fitness), 0.5, b) for b in BETAS]),
     }
     fittest = is_fittest(fitness, TOP)
-    distance = replace(mutated, samples=true.samples[fittest]).mean_path[true.samples]
+    distance = mutated.mean_path_to(fittest)[true.samples]
     truth = {"fitness": fitness, "distance": distance, "distance_unit": distance[fittest].mean()}
     if "look_ahead" in metadata.info(ts):
         rows = metadata.get_rows(ts.tables.nodes, ts.samples())
@@ -49,13 +49,18 @@ def score_sample(ts):
 
 
 def public_difference(ts, record):
-    """How far `record` is from what `rank` and `with_truth` give: 1 - r at the worst."""
-    inferred, pairs = treeselect.reconstruct(ts), []
+    """How far `record` is from what `rank` and `with_truth` give, at the worst: 1 - r for the
+    order of the scores, and the difference itself for a distance.
+    """
+    inferred, differences = treeselect.reconstruct(ts), []
     for method in ("fps", "lbi", "consensus"):
         ranking = treeselect.rank(inferred, method=method).sort_values("node")
-        pairs.append((_places(ranking["score"].to_numpy()), record[method]))
-    pairs.append((treeselect.with_truth(ranking, ts)["distance"], record["distance"]))
-    return max(1 - np.corrcoef(pair)[0, 1] for pair in pairs)
+        places = _places(ranking["score"].to_numpy())
+        differences.append(1 - np.corrcoef(places, record[method])[0, 1])
+    truth = treeselect.with_truth(ranking, ts)
+    for name in ("distance", "future_distance"):
+        differences.extend(np.abs(truth[name] - record[name] / record[f"{name}_unit"]))
+    return np.max(differences)  # Unlike the builtin, this lets no NaN pass.
 
 
 def _reconstructed(true, branch):
