@@ -103,3 +103,10 @@ def test_samples_of_different_dates_get_a_warning(ts):
     dates = {f"n{node}": 2000.5 + node % 2 for node in ts.samples()}
     with pytest.warns(treeselect.TreeselectWarning, match="their dates differ"):
         treeselect.rank(ts, method="calibrated", dates=dates)
+
+
+@pytest.mark.parametrize("date", ["2007-03-11", "2007-07-04", 2007.1, 1999.9])
+def test_samples_of_one_date_get_no_warning(ts, date):
+    dates = {f"n{node}": date for node in ts.samples()[1:]}
+    said = treeselect.rank(ts, method="calibrated", dates=dates).attrs["notes"]
+    assert not any("their dates differ" in note for note in said)

@@ -133,6 +133,15 @@ def test_a_tree_sequence_has_the_times_of_its_samples():
     assert "20 generations" in table.attrs["notes"][-1]
 
 
+def test_rounding_in_the_times_of_level_tips_is_no_clock():
+    ts = msprime.sim_ancestry(20, ploidy=1, random_seed=1)
+    tables = ts.dump_tables()
+    tables.nodes.time += np.random.default_rng(1).integers(3, size=ts.num_nodes) * 1e-16
+    table = treeselect.forecast(tables.tree_sequence())
+    assert scores(table) == pytest.approx(scores(treeselect.forecast(ts)))
+    assert "of one date" in table.attrs["notes"][-2]
+
+
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [

@@ -7,6 +7,7 @@ import numpy as np
 import tskit
 
 from treeselect.core import metadata
+from treeselect.core.tree import ROUNDING
 from treeselect.workflows.subject import Subject
 
 
@@ -55,7 +56,9 @@ def _own_times(subject: Subject) -> tuple[np.ndarray, str]:
         return subject.dates, "years"
     data = subject.data
     if isinstance(data, tskit.TreeSequence) and _has_times(data):
-        return -data.nodes_time[subject.nodes], data.time_units.replace("unknown", "units of time")
+        age = data.nodes_time[subject.nodes]
+        age[np.abs(age) <= ROUNDING * data.max_time] = 0  # as from summing the branch lengths
+        return -age, data.time_units.replace("unknown", "units of time")
     return np.full(len(subject.names), np.nan), "years"
 
 
