@@ -11,7 +11,6 @@ import numpy as np
 from treeselect.core.tree import TreeArrays
 from treeselect.ranking.fps import node_fps
 from treeselect.ranking.lbi import node_lbi
-from treeselect.ranking.messages import pass_down
 
 # In units of T2. Shorter branches collapse, so it does not matter how a polytomy was resolved.
 _NO_LENGTH = 1e-9
@@ -79,18 +78,12 @@ def _collapsed(tree: TreeArrays) -> tuple[TreeArrays, np.ndarray]:
     # The paper's rule gives a node with one child that child's height, so the upper one stays.
     keep = (tree.weight > 1) & (height[tree.parent] - height > _NO_LENGTH)
     keep[-1] = True
-    nearest = _nearest_kept(tree, keep)
+    nearest = (np.cumsum(keep) - 1).astype(np.int32)[tree.nearest(keep)]
     parent = nearest[tree.parent[keep]]
     height = height[keep]
     length = height[parent] - height
     parent[-1], length[-1] = -1, 0
     return TreeArrays(parent, length, nearest[tree.samples], np.flatnonzero(keep)), height
-
-
-def _nearest_kept(tree: TreeArrays, keep: np.ndarray) -> np.ndarray:
-    """For each node, the new number of the first kept one on its way to the root."""
-    number = np.where(keep, np.cumsum(keep) - 1.0, 0.0)
-    return pass_down(tree.parent, number[:, None], 1.0 - keep[:, None])[:, 0].astype(np.int32)
 
 
 def _whole(forks: TreeArrays, height: np.ndarray) -> list[float]:
