@@ -30,7 +30,7 @@ def root_by_mutations(
         notes.warn("the outgroup lacks most of the variable sites, so the root is uncertain")
     shared = shared_mutations(tree, haplotypes, ancestral)
     offset, misfit = _clock_fit(tree, None)
-    node = int(np.argmin(np.where(shared == shared.min(), misfit, np.inf)))
+    node = _least(tree, np.where(shared == shared.min(), misfit, np.inf))[0]
     return rerooted(tree, node, offset[node])
 
 
@@ -52,7 +52,7 @@ def root_without_outgroup(
     else:
         notes.note("no outgroup: rooted by the clock, where distance best follows sampling date")
     offset, misfit = _clock_fit(tree, dates)
-    tied = np.flatnonzero(misfit <= misfit.min() + ROUNDING * tree.depth.max() ** 2)
+    tied = _least(tree, misfit)
     node = tied[0] if order is None else tied[np.argmin(_branch_keys(tree, order)[tied])]
     return rerooted(tree, node, offset[node]), "least variance" if dates is None else "clock"
 
@@ -80,6 +80,11 @@ def shared_mutations(tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.nda
         slice_size(len(tree.parent)) // BLOCK,
     )
     return np.sum(counts, axis=0)
+
+
+def _least(tree: TreeArrays, misfit: np.ndarray) -> np.ndarray:
+    """The branches that tie for the best fit. Rounding depends on the order of the samples."""
+    return np.flatnonzero(misfit <= misfit.min() + ROUNDING * tree.depth.max() ** 2)
 
 
 def _branch_keys(tree: TreeArrays, order: np.ndarray) -> np.ndarray:
@@ -110,11 +115,12 @@ def _clock_fit(tree: TreeArrays, dates: np.ndarray | None) -> tuple[np.ndarray, 
     linear = paths_below - paths_above - mean * (2 * below - 1)
     quadratic = 4 * below * (1 - below)
 
-    best = (covariance * tilt - linear) / np.maximum(quadratic - tilt**2, 1e-12)
-    offset = np.clip(best, 0, length)
+    # The best line either rises, or is flat and leaves all the variance. Each has its own height.
+    rising = (covariance * tilt - linear) / np.maximum(quadratic - tilt**2, 1e-12)
+    offset = np.clip([rising, -linear / np.maximum(quadratic, 1e-12)], 0, length)
     variance = square - mean**2 + 2 * linear * offset + quadratic * offset**2
     misfit = variance - np.maximum(covariance + tilt * offset, 0) ** 2
-    return offset[:-1], misfit[:-1]
+    return np.choose(misfit.argmin(axis=0), offset)[:-1], misfit.min(axis=0)[:-1]
 
 
 @jit
