@@ -5,11 +5,11 @@ import dendropy
 import numpy as np
 import pytest
 from dendropy.calculate import treecompare
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
-from tests.examples import matrices, path, trees
+from tests.examples import matrices, newick, path, trees
 from treeselect.core.alignment import Alignment
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.tree import TreeArrays
@@ -105,6 +105,7 @@ def misfit(tree, dates):
 
 
 @given(trees(), st.booleans())
+@example(newick("((a:2,b:4):2,(c:4,d:2):1,e:4);").first(), True)  # The best line is flat.
 def test_no_other_root_is_more_clock_like(tree, is_dated):
     arrays, dates = TreeArrays.from_tskit(tree), None
     if is_dated and len(arrays.samples) > 4:

@@ -65,6 +65,14 @@ def test_gaps_are_copied_into_the_null():
     assert abs(np.mean(whole.null) - np.mean(holed.null)) > 0.02
 
 
+def test_one_date_for_all_is_one_time():
+    ts = neutral(7)
+    dates = {f"n{node}": 2007.1 for node in ts.samples()}
+    assert np.std([*dates.values()]) > 0  # by rounding
+    said = treeselect.neutrality_test(ts, dates=dates, replicates=19).notes
+    assert not any("from one time" in note for note in said)
+
+
 def test_limits_are_stated():
     with pytest.warns(treeselect.TreeselectWarning) as caught:
         treeselect.neutrality_test(newick("((a:1,b:3):1,(c:1,d:2):1);"), replicates=19)

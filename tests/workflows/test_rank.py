@@ -71,6 +71,12 @@ def test_what_was_assumed_is_kept_with_the_ranking():
     assert "tau = 0.1042 mutations" in said
 
 
+def test_the_calibrated_method_warns_of_recombination():
+    ts = msprime.sim_ancestry(5, sequence_length=100, recombination_rate=0.01, random_seed=2)
+    with pytest.warns(treeselect.TreeselectWarning, match="knows no recombination"):
+        treeselect.rank(ts, method="calibrated")
+
+
 def test_local_trees_are_weighted_by_span():
     ts = msprime.sim_ancestry(5, sequence_length=100, recombination_rate=0.01, random_seed=2)
     assert ts.num_trees > 3

@@ -119,6 +119,15 @@ def test_the_order_of_the_input_changes_nothing(method, matrix):
         assert first.set_index("name")["score"][alike.index].nunique(dropna=False) == 1
 
 
+def test_rounding_does_not_choose_between_two_roots():
+    rows = "1111-1010010-31- 000011012-301-00 0000021-00100111 0000021-0010-11- 00000-12001-1-10"
+    matrix = np.array(
+        [[-1 if call == "-" else int(call) for call in row] for row in rows.split()]
+    ).T
+    found = [treeselect.rank(np.roll(matrix, shift, axis=1))["score"] for shift in range(5)]
+    assert np.ptp(found, axis=0).max() < 1e-9
+
+
 def test_only_genotypes_are_seen():
     truth = treeselect.simulate(
         population_size=300, mutation_rate=0.05, samples=20, random_seed=1, look_ahead=50

@@ -17,7 +17,7 @@ def calibrated_columns(tree: TreeArrays, subject: Subject) -> dict[str, np.ndarr
     estimate = shipped_model().estimate(tree, mutations if np.any(mutations) else None)
     for doubt in estimate.doubts.values():
         notes.warn(doubt)
-    if subject.dates is not None and np.nanmax(subject.dates) > np.nanmin(subject.dates):
+    if subject.dates_differ:
         notes.warn("the calibrated model expects samples of one time, and their dates differ")
     columns = {name: np.full(len(tree.parent), np.nan) for name in estimate.columns}
     for name, values in estimate.columns.items():

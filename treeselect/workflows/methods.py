@@ -66,6 +66,11 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
     sums: dict[str, np.ndarray] = {}
     covered = np.zeros(len(edges) - 1)
     notes.note(f"scored {ts.num_trees:,} local tree(s) one by one, and weighted them by span")
+    if method.name == "calibrated" and ts.num_trees > 1:
+        notes.warn(
+            "the calibrated model knows no recombination, so its intervals may not hold; rank one "
+            "local tree to see whether the model suits it"
+        )
     with progress("Scoring local trees", ts.num_trees) as advance, notes.silenced():
         for tree in ts.trees():
             advance(1)

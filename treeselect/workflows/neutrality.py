@@ -107,7 +107,7 @@ def _at_most(subject: Subject, count: int, rng: np.random.Generator) -> Subject:
 def _say_limits(subject: Subject, demography: msprime.Demography | None) -> None:
     if demography is None:
         notes.note(_CAVEAT)
-    if not subject.tree.is_level or (subject.dates is not None and np.nanstd(subject.dates) > 0):
+    if not subject.tree.is_level or subject.dates_differ:
         notes.warn("the null has all samples from one time, which these may not be")
     if metadata.info(subject.ts).get("kind") == "imported":
         notes.warn(

@@ -144,6 +144,10 @@ class Subject:
         )
         return None if np.isnan(dates).all() else dates
 
+    @property
+    def dates_differ(self) -> bool:
+        return self.dates is not None and bool(np.nanmax(self.dates) > np.nanmin(self.dates))
+
     def with_sites(self, sites: np.ndarray) -> "Subject":
         """The same genomes and settings, as sequences of just these sites."""
         return self._variant(self._all_genotypes.take_sites(sites), self.dates)
