@@ -86,3 +86,12 @@ def test_a_tree_file_is_ranked_without_numba_and_just_as_with_it(tmp_path):
         for first in ("", "import numba\n")
     )
     assert plain == compiled.replace("True", "False") != compiled
+
+
+def test_a_note_is_shown_once_and_reaches_every_part_that_gave_it(caplog):
+    with caplog.at_level(logging.INFO, "treeselect"), notes.collected() as whole:
+        for _ in range(2):
+            with notes.collected() as part:
+                notes.note("once")
+            assert part == ["once"]
+    assert whole == caplog.messages == ["once"]

@@ -186,3 +186,14 @@ def test_dendropy_lists_and_conversion(read):
         formats.read(trees)
     back = formats.to_dendropy(formats.read(trees, tree_index=1))
     assert back.as_string("newick") == "[&R] ((a:1.0,b:2.0)x:0.5,c:3.0)n4;\n"
+
+
+def test_nexml_taxa_with_an_id_and_no_label(read):
+    ts = read(
+        '<?xml version="1.0"?><nexml xmlns="http://www.nexml.org/2009" version="0.9">'
+        '<otus id="t"><otu id="a"/><otu id="o2" label="b"/></otus><trees id="s" otus="t">'
+        '<tree id="x"><node id="r"/><node id="u" otu="a"/><node id="v" otu="o2"/>'
+        '<edge id="e" source="r" target="u" length="1"/>'
+        '<edge id="f" source="r" target="v" length="2"/></tree></trees></nexml>'
+    )
+    assert sorted(names(ts)[:2]) == ["a", "b"]

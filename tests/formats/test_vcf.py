@@ -38,6 +38,7 @@ def vcf(*records, keys="GT", verdict="PASS"):
         (["x 3 ATAT AAT,A 1 2 0"], ["?AT", "???", "TAT"]),
         (["x 1 AC C 1 0 0"], ["?", "A", "A"]),  # At the start, the anchor follows.
         (["x 3 A AT,G 1 2 0"], ["A", "G", "A"]),  # An insertion keeps its anchor.
+        (["x 3 ACGT ACGTT,ATGT,ACG 1 2 3"], ["CT", "TT", "C?"]),  # padded on both sides
         (["x 3 A AT 1 . 0", "x 5 A <DUP> 1 0 0", "x 7 A A[y:5[ 1 0 0"], ["", "", ""]),
         (["x 3 A C 1 0 0", "x 3 A G 0 1 ."], ["C", "G", "?"]),  # split by bcftools norm
         (["x 3 A C 1 1 0", "x 3 A G . 1 0"], ["C", "?", "A"]),

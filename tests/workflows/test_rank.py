@@ -1,3 +1,5 @@
+import io
+
 import msprime
 import numpy as np
 import pandas as pd
@@ -236,3 +238,14 @@ def test_a_draw_of_sites_that_cannot_be_rooted_is_made_again():
     genomes = alignment(o="NAAA", a="AAAA", b="CAAA", c="CCAA", d="CCAA")
     ranking = treeselect.rank(genomes, outgroup="o", bootstrap=20, random_seed=1)
     assert ranking["rank_low"].tolist()[:2] == [1, 1]
+
+
+def test_a_sample_on_the_edge_of_the_window_is_outside_it():
+    tree = newick("((a:1,b:2):1,(c:1,d:2):1);")
+    found = {w: treeselect.lbi(tree, 1, window=w).tolist() for w in (0, 0.9, 1, 1.1)}
+    assert found[0] == found[0.9] == found[1] != found[1.1]
+
+
+def test_unit_lengths_do_not_make_a_tree_look_unrooted():
+    tree = treeselect.read(io.StringIO("((a,b),(c,d),e);"), unit_lengths=True)
+    assert treeselect.rank(tree)["rank"].tolist() == [1, 1, 1, 1, 5]

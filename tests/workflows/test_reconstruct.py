@@ -4,6 +4,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse
 import tskit
 from hypothesis import given
 
@@ -128,6 +129,17 @@ def test_rounding_does_not_choose_between_two_roots():
     assert np.ptp(found, axis=0).max() < 1e-9
 
 
+@pytest.mark.parametrize("method", ["fps", "lbi", "consensus"])
+@pytest.mark.parametrize("constant", ["G", "G" * 30])  # flagged by its length, or by the sites
+def test_a_flagged_genome_changes_nothing_for_the_others(method, constant):
+    good = {"a": "AAACCCCCCCC", "b": "AAACCCCCCCA", "c": "NNNCCCCANNN", "d": "AAAAAAAAAAA"}
+    good = {name: genome + constant for name, genome in good.items()}
+    junk = "TTTNNNNNNNN" + constant
+    with pytest.warns(treeselect.TreeselectWarning, match="no score: 'junk'$"):
+        found = treeselect.rank(alignment(**good, junk=junk), method=method)
+    assert found["score"][:4].equals(treeselect.rank(alignment(**good), method=method)["score"])
+
+
 def test_only_genotypes_are_seen():
     truth = treeselect.simulate(
         population_size=300, mutation_rate=0.05, samples=20, random_seed=1, look_ahead=50
@@ -205,3 +217,9 @@ def test_masked_and_nullable_genotypes_are_missing():
     nullable = pd.DataFrame([[0, 1], [1, 0], [None, 0]], dtype="Int64")
     for source in (masked, nullable):
         assert treeselect.read(source).genotypes.tolist() == [[0, 1, -1], [1, 0, 0]]
+
+
+def test_sparse_matrices_are_genotypes_too():
+    matrix = np.tri(4, dtype=int)
+    for source in (scipy.sparse.csr_array(matrix), scipy.sparse.csr_matrix(matrix).todense()):
+        assert treeselect.rank(source).equals(treeselect.rank(matrix))

@@ -156,6 +156,7 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
         )
     if isinstance(matrix, np.ma.MaskedArray):
         matrix = np.ma.filled(matrix.astype(float), np.nan)
+    matrix = np.asarray(matrix)  # A np.matrix has other arithmetic.
     is_ready = matrix.dtype == np.int8 and matrix.flags.c_contiguous
     genotypes = matrix if is_ready else np.empty(matrix.shape, dtype=np.int8)
 
@@ -172,4 +173,4 @@ def _as_genotypes(matrix: np.ndarray) -> np.ndarray:
             genotypes[start:stop] = calls
 
     in_slices(convert, len(matrix), slice_size(matrix.shape[1]))
-    return np.asarray(genotypes)
+    return genotypes

@@ -101,7 +101,7 @@ class Distances:
 
     def _rescaled(self, differences: np.ndarray, calls: np.ndarray) -> np.ndarray:
         """Genomes with no site in common get the largest distance, never the smallest."""
-        if calls.ndim == 0:
+        if not self._haplotypes.missing.any():
             return differences
         num_sites = float(len(self._haplotypes.sites))
         return np.where(calls == 0, num_sites, differences * num_sites / np.maximum(calls, 1))

@@ -1,6 +1,6 @@
 """The distinct genomes of an alignment, in an order that depends on their content alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, pairwise
 
@@ -19,8 +19,8 @@ class Haplotypes:
     """Distinct genomes at the variable sites.
 
     States are numbered by frequency, sites are sorted by the frequency of their variants, and
-    haplotypes by their states. So neither the order of the input nor the coding of alleles
-    can decide a tie later on, and related genomes are neighbours, which makes distances cheap.
+    haplotypes by their states. So neither the order of the genomes nor the coding of alleles can
+    decide a tie later on, and related genomes are neighbours, which makes distances cheap.
     """
 
     bits: np.ndarray  # blocks of columns by states by haplotypes; a missing call has no state
@@ -58,34 +58,6 @@ class Haplotypes:
         """The number of variable sites at which each haplotype has no call."""
         return len(self.sites) - np.bitwise_count(self.bits).sum(axis=(0, 1), dtype=np.int32)
 
-    def usable(self, alignment: Alignment) -> np.ndarray:
-        """Which genomes have enough calls to be ranked. Raises if these cannot be told apart."""
-        names = alignment.names
-        if len(names) < 2:
-            raise InputError(f"at least 2 genomes are needed, and there are {len(names)}")
-        calls = alignment.num_calls()
-        usable = (self.missing[self.index] <= len(self.sites) / 2) & (calls >= np.median(calls) / 2)
-        if not usable.all():
-            notes.warn(
-                "genomes that lack more than half of the variable sites, or of the others' length, "
-                f"are flagged and get no score: {some_of(compress(names, ~usable))}"
-            )
-        if usable.sum() < 2:
-            raise InputError("fewer than 2 genomes have calls at half of the variable sites")
-        seen = np.bitwise_or.reduce(self.take_genomes(usable).bits, axis=2)
-        if not (seen[:, 1:] & np.bitwise_or.accumulate(seen, axis=1)[:, :-1]).any():
-            raise InputError(
-                f"no variation: the {usable.sum():,} genomes are identical wherever they have "
-                "calls, so nothing tells them apart"
-            )
-        return usable
-
-    def take_genomes(self, chosen: np.ndarray) -> "Haplotypes":
-        if chosen.all():
-            return self
-        kept, index = np.unique(self.index[chosen], return_inverse=True)
-        return replace(self, bits=self.bits.take(kept, axis=2), index=index)
-
     def as_states(self, alleles: np.ndarray) -> np.ndarray:
         """One allele for each of the alignment's sites, as a state for each column."""
         wanted = alleles[self.sites]
@@ -95,6 +67,51 @@ class Haplotypes:
     def as_bits(self, states: np.ndarray) -> np.ndarray:
         """A state for each column, as one haplotype of `bits`."""
         return packed(states[:, None] == np.arange(self.bits.shape[1]))
+
+
+def usable_haplotypes(
+    alignment: Alignment, of_all: Haplotypes | None = None
+) -> tuple[np.ndarray, Haplotypes]:
+    """Which genomes can be ranked, and their haplotypes. Raises if they cannot be told apart."""
+    names = alignment.names
+    if len(names) < 2:
+        raise InputError(f"at least 2 genomes are needed, and there are {len(names)}")
+    usable, haplotypes = well_called(alignment, of_all)
+    if not usable.all():
+        notes.warn(
+            "genomes that lack more than half of the variable sites, or of the others' length, "
+            f"are flagged and get no score: {some_of(compress(names, ~usable))}"
+        )
+    if usable.sum() < 2:
+        raise InputError("fewer than 2 genomes have calls at half of the variable sites")
+    if len(haplotypes.sites) == 0:
+        raise InputError(
+            f"no variation: the {usable.sum():,} genomes are identical wherever they have calls, "
+            "so nothing tells them apart"
+        )
+    return usable, haplotypes
+
+
+def well_called(
+    alignment: Alignment, of_all: Haplotypes | None = None
+) -> tuple[np.ndarray, Haplotypes]:
+    """Which genomes are not mostly missing, and their haplotypes as if there were no others.
+
+    The worst go first, so that the sites at which only they vary count against no other genome.
+    """
+    calls = alignment.num_calls()
+    kept = calls >= np.median(calls) / 2
+    while True:
+        genomes = np.flatnonzero(kept)
+        if kept.all():
+            haplotypes = of_all or Haplotypes.of(alignment)
+        else:
+            haplotypes = Haplotypes.of(alignment.take_genomes(genomes))
+        missing = haplotypes.missing[haplotypes.index] / max(len(haplotypes.sites), 1)
+        worst = missing > max(0.5, missing.max(initial=0) - 0.1)
+        if not worst.any():
+            return kept, haplotypes
+        kept[genomes[worst]] = False
 
 
 def _alphabetical(alignment: Alignment, width: int) -> np.ndarray:

@@ -57,9 +57,9 @@ def is_silenced() -> bool:
 
 def _collect(message: str) -> bool:
     """Hand the message to the collectors, and say whether it is news to be shown."""
-    collectors = _collectors.get()
-    if is_silenced() or (collectors and message in collectors[-1]):
+    if is_silenced():
         return False
-    for messages in collectors:
+    lacking = [messages for messages in _collectors.get() if message not in messages]
+    for messages in lacking:
         messages.append(message)
-    return True
+    return len(lacking) == len(_collectors.get())

@@ -1,6 +1,7 @@
 """To and from DendroPy's objects, and through them NeXML."""
 
 import math
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from treeselect.formats.tree_text import children_of, is_rooted, named_tree
 
 if TYPE_CHECKING:
     import dendropy
+
+# Biopython keeps a name in the id alone, which DendroPy does not pass on.
+_UNLABELLED = re.compile(r'<otu(?![^<>]*\slabel=)(?=\s)[^<>]*?\sid=("[^"]*")')
 
 
 def is_dendropy(source: Any) -> bool:
@@ -40,6 +44,7 @@ def from_dendropy(source: Any, tree_index: int | None) -> Alignment | ImportedTr
 def read_nexml(text: str, tree_index: int | None) -> Alignment | ImportedTree:
     import dendropy
 
+    text = _UNLABELLED.sub(r"\g<0> label=\1", text)
     try:
         data = dendropy.DataSet.get(data=text, schema="nexml", case_sensitive_taxon_labels=True)
     except Exception as error:  # DendroPy lets the XML parser's errors through, among others.

@@ -68,7 +68,8 @@ def to_tree_sequence(tree: ImportedTree, unit_lengths: bool) -> tskit.TreeSequen
         time_units = "years" if _is_in_years(tree, arrays) else tree.time_units
     rooted = tree.rooted
     has_three_at_top = np.count_nonzero(tree.parent == nodes[-1]) == 3
-    if rooted is None and has_three_at_top and not arrays.is_level and time_units != "years":
+    is_uneven = time_units not in ("years", "branches") and not arrays.is_level
+    if rooted is None and has_three_at_top and is_uneven:
         rooted = False  # as programs that know no root write their trees
     marked = {} if rooted is None else {"rooted": rooted}
     tables = arrays.to_tables(time_units, kind="imported", **marked)

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 import numpy as np
 
@@ -163,14 +164,17 @@ def _aligned(reference: str, allele: str) -> str:
         return allele
     if not allele.isalpha():
         return "." * len(reference)
-    # An indel follows one base that anchors it, and is padded if it shares its record.
-    anchor = int(allele[:1] == reference[:1])
-    padding = 0
-    while padding < min(len(reference), len(allele)) - anchor:
-        if reference[-1 - padding] != allele[-1 - padding]:
-            break
-        padding += 1
-    return reference[:anchor].ljust(len(reference) - padding, "-") + allele[len(allele) - padding :]
+    # An indel follows a base that anchors it, and is padded on both sides if it shares its record.
+    shorter = min(len(reference), len(allele))
+    start = _num_alike(reference, allele)
+    padding = min(_num_alike(reference[::-1], allele[::-1]), shorter - min(start, 1))
+    kept = reference[: min(start, shorter - padding)]
+    return kept.ljust(len(reference) - padding, "-") + reference[len(reference) - padding :]
+
+
+def _num_alike(first: str, second: str) -> int:
+    """How many bases the two have in common at their start."""
+    return len([*takewhile(bool, map(str.__eq__, first, second))])
 
 
 def _merged(first: np.ndarray, second: np.ndarray, reference: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import usable_haplotypes
 from treeselect.core.tree import TreeArrays
 
 
@@ -16,10 +16,9 @@ def node_consensus(tree: TreeArrays) -> np.ndarray:
 
 def genome_consensus(alignment: Alignment, correction: str | None = None) -> np.ndarray:
     """For every genome of an alignment, with NaN for those that are mostly missing."""
-    haplotypes = Haplotypes.of(alignment)
-    usable = haplotypes.usable(alignment)
+    usable, haplotypes = usable_haplotypes(alignment)
     count = usable.sum()
-    distances = Distances(alignment, haplotypes.take_genomes(usable), correction)
+    distances = Distances(alignment, haplotypes, correction)
     score = np.full(len(usable), np.nan)
     score[usable] = -distances.mean_to(np.ones(count)) * count / (count - 1)
     return score

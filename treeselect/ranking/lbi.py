@@ -27,8 +27,9 @@ def default_tau(tree: TreeArrays) -> float:
 
 
 def within_window(dates: np.ndarray, window: float) -> np.ndarray:
-    """Which dates lie within `window` of the latest. NaN does not."""
-    return dates >= np.nanmax(dates) - check_number("window", window, 0)
+    """Which dates are the latest, or less than `window` before it, as in augur. NaN is not."""
+    latest = np.nanmax(dates)
+    return (dates > latest - check_number("window", window, 0)) | (dates == latest)
 
 
 def node_lbi(

@@ -27,9 +27,11 @@ def place_mutations(
 ) -> Placement:
     """Mutations on a tree whose first nodes are the genomes and whose children precede parents.
 
-    The root takes the `ancestral` state wherever that is known and costs nothing.
+    The root takes the site's `ancestral` allele wherever that is known and costs nothing.
     """
-    states = np.full(len(haplotypes.sites), MISSING) if ancestral is None else ancestral.copy()
+    states = np.full(len(haplotypes.sites), MISSING)
+    if ancestral is not None:
+        states = haplotypes.as_states(ancestral)
     preferred, children = haplotypes.as_bits(states), np.argsort(parent[:-1], kind="stable")
     family = _Family(parent, children, np.searchsorted(parent[children], range(len(parent) + 1)))
     found = in_slices(
@@ -112,7 +114,7 @@ def _count_votes(suits: np.ndarray, node: int, children: np.ndarray, site: np.ui
     for state in range(len(suits)):
         votes = 0
         for child in children:
-            votes += suits[state, child] & site != 0
+            votes += (suits[state, child] & site) != 0
         if votes > most:
             most = votes
             for beaten in range(state):
@@ -123,7 +125,10 @@ def _count_votes(suits: np.ndarray, node: int, children: np.ndarray, site: np.ui
 
 @part
 def _choose(suits: np.ndarray, parent: np.ndarray, block: int, changes: list) -> None:
-    """A node keeps its parent's state where that suits it, and else takes the first that does."""
+    """A node keeps its parent's state where that suits it, and else takes the first that does.
+
+    `suits` is narrowed to that one state, for the node's children to see.
+    """
     for node in range(len(parent) - 1, -1, -1):
         undecided = ALL_SITES
         for state in range(len(suits)):

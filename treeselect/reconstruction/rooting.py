@@ -14,14 +14,13 @@ from treeselect.core.threads import in_slices, slice_size
 from treeselect.core.tree import ROUNDING, TreeArrays
 
 
-def root_by_mutations(
-    tree: TreeArrays, haplotypes: Haplotypes, ancestral: np.ndarray
-) -> TreeArrays:
+def root_by_mutations(tree: TreeArrays, haplotypes: Haplotypes, alleles: np.ndarray) -> TreeArrays:
     """The paper's rule: on the branch with the fewest derived mutations on both of its sides.
 
-    Ties go to the most clock-like. The tree's first nodes are the haplotypes, and `ancestral`
-    has a state for each of their columns.
+    Ties go to the most clock-like. The tree's first nodes are the haplotypes, and `alleles`
+    has the ancestral one for each of the alignment's sites.
     """
+    ancestral = haplotypes.as_states(alleles)
     if (ancestral == MISSING).all():
         raise InputError(
             "the outgroup has no call at any variable site, so it cannot root the tree"
@@ -126,21 +125,20 @@ def _clock_fit(tree: TreeArrays, dates: np.ndarray | None) -> tuple[np.ndarray, 
 @jit
 def _count_shared(parent: np.ndarray, bits: np.ndarray, derived: np.ndarray) -> np.ndarray:
     """An allele below a node is on its other side too if it is below a sibling, or if it is on
-    both sides of the parent.
+    both sides of the parent. `spread` holds the first kind, and gains the second on the way down.
     """
     shared = np.zeros(len(parent) - 1, dtype=np.int32)
-    below, twice = np.empty(len(parent), np.uint64), np.empty(len(parent), np.uint64)
     for block, state in np.ndindex(derived.shape):
-        tips, wanted = bits[block, state], derived[block, state]
-        for node in range(len(parent)):
-            below[node], twice[node] = tips[node] & wanted if node < len(tips) else np.uint64(0), 0
+        below, spread = np.zeros(len(parent), np.uint64), np.zeros(len(parent), np.uint64)
+        for tip in range(bits.shape[2]):
+            below[tip] = bits[block, state, tip] & derived[block, state]
         for node in range(len(parent) - 1):
             if below[node]:
-                twice[parent[node]] |= below[parent[node]] & below[node]
+                spread[parent[node]] |= below[parent[node]] & below[node]
                 below[parent[node]] |= below[node]
         for node in range(len(parent) - 2, -1, -1):
             if below[node]:
-                on_both_sides = below[node] & twice[parent[node]]
-                twice[node] |= on_both_sides
+                on_both_sides = below[node] & spread[parent[node]]
+                spread[node] |= on_both_sides
                 shared[node] += count_bits(on_both_sides)
     return shared

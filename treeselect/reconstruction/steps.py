@@ -10,7 +10,7 @@ from treeselect.core import metadata, provenance
 from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import Haplotypes, usable_haplotypes
 from treeselect.core.tree import TreeArrays, add_genealogy
 from treeselect.reconstruction import rooting
 from treeselect.reconstruction.heights import heights, with_genomes_as_tips
@@ -45,8 +45,7 @@ def reconstruct_alignment(
 ) -> tskit.TreeSequence:
     """`outgroup` is the outgroup's allele at each site, and `dates` has one for each genome."""
     haplotypes = Haplotypes.of(alignment)
-    alleles = alignment.ancestral if outgroup is None else outgroup
-    ancestral = None if alleles is None else haplotypes.as_states(alleles)
+    ancestral = alignment.ancestral if outgroup is None else outgroup
     parent, time, placed, rooted_by = skeleton(alignment, haplotypes, ancestral, dates, correction)
     settings = {
         "rooted_by": rooted_by if outgroup is None else "outgroup",
@@ -73,8 +72,8 @@ def skeleton(
     dates: np.ndarray | None,
     correction: str | None,
 ) -> Skeleton:
-    placed = haplotypes.usable(alignment)
-    distinct = haplotypes.take_genomes(placed)
+    """`ancestral` has an allele for each of the alignment's sites."""
+    placed, distinct = usable_haplotypes(alignment, haplotypes)
     _check_size(len(distinct))
     triangle = Distances(alignment, distinct, correction).triangle()
     tree = replace(neighbour_joining(triangle, len(distinct)), samples=distinct.index)

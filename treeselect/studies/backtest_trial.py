@@ -10,7 +10,7 @@ from treeselect.core import notes, seeds
 from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError, some_of
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import usable_haplotypes, well_called
 from treeselect.core.progress import progress
 from treeselect.ranking.table import merge_ties
 from treeselect.studies.backtest_seasons import Season
@@ -79,7 +79,7 @@ class Trial:
 def _candidates(in_view: Subject) -> np.ndarray:
     """The genomes that every method scores: none, if nothing tells them apart."""
     try:
-        return Haplotypes.of(in_view.alignment).usable(in_view.alignment)
+        return usable_haplotypes(in_view.alignment)[0]
     except InputError:
         return np.zeros(len(in_view.names), dtype=bool)
 
@@ -88,11 +88,9 @@ def _distance_to_future(alignment: Alignment, season: Season) -> np.ndarray:
     """For the genomes of the season's past, and NaN for the rest. The mostly missing are out."""
     both = np.append(season.past, season.future)
     genomes = alignment.take_genomes(both)
-    haplotypes = Haplotypes.of(genomes)
-    usable = haplotypes.missing[haplotypes.index] <= len(haplotypes.sites) / 2
+    usable, haplotypes = well_called(genomes)
     is_future = np.isin(both[usable], season.future)
     distance = np.full(len(alignment.names), np.nan)
     if is_future.any() and len(haplotypes.sites):
-        distances = Distances(genomes, haplotypes.take_genomes(usable))
-        distance[both[usable]] = distances.mean_to(is_future.astype(float))
+        distance[both[usable]] = Distances(genomes, haplotypes).mean_to(is_future.astype(float))
     return distance

@@ -10,7 +10,7 @@ from treeselect.core import notes
 from treeselect.core.alignment import Alignment
 from treeselect.core.distances import Distances
 from treeselect.core.errors import InputError, blaming, check_number
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import usable_haplotypes
 from treeselect.formats.sequence_text import fasta_text
 from treeselect.ranking.calibrated import SAMPLE_SIZES
 from treeselect.ranking.forecast import MeanDistance, Projection, project, weighted_consensus
@@ -93,9 +93,8 @@ def _has_sites(subject: Subject) -> bool:
 def _distances(subject: Subject) -> tuple[np.ndarray, MeanDistance]:
     """Which genomes can be scored, and the distances among those."""
     if _has_sites(subject):
-        haplotypes = Haplotypes.of(subject.alignment)
-        usable = haplotypes.usable(subject.alignment)
-        return usable, Distances(subject.alignment, haplotypes.take_genomes(usable)).mean_to
+        usable, haplotypes = usable_haplotypes(subject.alignment)
+        return usable, Distances(subject.alignment, haplotypes).mean_to
     notes.note("the tree has no sequences, so distances are measured along its branches")
     tree = subject.tree
     return subject.placed, lambda weights: tree.mean_path_to(weights)[tree.samples].clip(0)

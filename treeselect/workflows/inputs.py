@@ -31,6 +31,8 @@ def read(
     each genome. `tree_index` picks one of several trees, and `unit_lengths` makes every branch of
     a tree 1 long.
     """
+    if hasattr(source, "toarray"):  # scipy's sparse matrices
+        source = source.toarray()
     if isinstance(source, np.ndarray):
         return Alignment.from_matrix(source, names)
     if names is not None:

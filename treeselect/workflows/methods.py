@@ -65,7 +65,6 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
     ts, edges = subject.ts, _window_edges(windows, subject.ts.sequence_length)
     sums: dict[str, np.ndarray] = {}
     covered = np.zeros(len(edges) - 1)
-    notes.note(f"scored {ts.num_trees:,} local tree(s) one by one, and weighted them by span")
     if method.name == "calibrated" and ts.num_trees > 1:
         notes.warn(
             "the calibrated model knows no recombination, so its intervals may not hold; rank one "
@@ -85,6 +84,7 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
             covered += overlap
     if not covered.any():
         raise InputError("the samples have no tree in these windows")
+    notes.note(f"scored {ts.num_trees:,} local tree(s) one by one, and weighted them by span")
     tables = [
         _for_samples(subject, {key: total[i] / covered[i] for key, total in sums.items()}).assign(
             left=edges[i], right=edges[i + 1]

@@ -11,7 +11,7 @@ import pandas as pd
 from treeselect.core import metadata, notes, seeds
 from treeselect.core.alignment import MISSING, Alignment
 from treeselect.core.errors import InputError, blaming, check_integer
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import Haplotypes, well_called
 from treeselect.core.progress import progress
 from treeselect.core.tree import TreeArrays
 from treeselect.reconstruction.steps import skeleton
@@ -148,7 +148,7 @@ def _as_reconstructed(
     trees: Iterator[TreeArrays], subject: Subject, rng: np.random.Generator
 ) -> Iterator[TreeArrays]:
     """Give each tree the sample's number of mutations and its gaps, and reconstruct it."""
-    ts, observed = subject.ts, Haplotypes.of(subject.alignment)
+    ts, observed = subject.ts, well_called(subject.alignment)[1]
     num_mutations = np.isin(ts.mutations_node, subject.tree.nodes[:-1]).sum()
     gaps = subject.alignment.genotypes[observed.sites][:, subject.placed] == MISSING
     gaps = gaps[:, np.lexsort(gaps)] if gaps.any() else None
@@ -166,6 +166,5 @@ def _as_reconstructed(
 
 
 def _reconstructed(alignment: Alignment, is_polarised: bool) -> TreeArrays:
-    haplotypes = Haplotypes.of(alignment)
-    ancestral = haplotypes.as_states(np.zeros(len(alignment.positions), np.int8))
-    return skeleton(alignment, haplotypes, ancestral if is_polarised else None, None, None).tree()
+    ancestral = alignment.ancestral if is_polarised else None
+    return skeleton(alignment, Haplotypes.of(alignment), ancestral, None, None).tree()

@@ -116,7 +116,7 @@ def reconstructed(example, mutations, is_polarised):
     carried = (start <= place) & (place < start + tree.weight.astype(int)[node])
     alignment = Alignment.from_matrix(carried.view(np.int8))
     haplotypes = Haplotypes.of(alignment)
-    ancestral = haplotypes.as_states(alignment.ancestral) if is_polarised else None
+    ancestral = alignment.ancestral if is_polarised else None
     built = skeleton(alignment, haplotypes, ancestral, None, None).tree()
     parent = built.parent
     placed = np.bincount(place_mutations(parent, haplotypes, ancestral).node, minlength=len(parent))

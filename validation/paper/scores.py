@@ -67,11 +67,7 @@ def _reconstructed(true, branch):
     place = true.start[true.samples] - true.start[:, None]
     carriers = ((place >= 0) & (place < true.weight[:, None])).view(np.int8)
     alignment = treeselect.Alignment.from_matrix(carriers[branch])
-    haplotypes = Haplotypes.of(alignment)
-    ancestral = haplotypes.as_states(alignment.ancestral)
-    parent, time, placed, _ = skeleton(alignment, haplotypes, ancestral, None, None)
-    length = np.append((time[parent] - time)[:-1], 0)
-    return TreeArrays(parent, length, np.flatnonzero(placed), np.arange(len(parent)))
+    return skeleton(alignment, Haplotypes.of(alignment), alignment.ancestral, None, None).tree()
 
 
 def _scores(tree, method, count, *options):
