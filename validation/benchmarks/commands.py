@@ -35,6 +35,8 @@ def beside_augur(checks, folder, quick, seed):
     own = seconds(lambda: command(*ours, cwd=folder), 1 if quick else 5)
     theirs = seconds(lambda: subprocess.run(augur, **options), 1 if quick else 3)
     print("LBI: ours {:.2f} ± {:.2f} s, augur {:.1f} ± {:.1f} s".format(*own, *theirs))
+    as_json = seconds(lambda: command(*ours[:-1], "-o", "ours.json", cwd=folder), 1 if quick else 3)
+    print("  ours as node data, with the ancestors' scores: {:.2f} ± {:.2f} s".format(*as_json))
     if not quick:
         checks.between("times augur's speed", theirs[0] / own[0], 10)
     scores = treeselect.read_metadata(folder / "ours.tsv")["score"].astype(float)
