@@ -20,11 +20,12 @@ from .simulation.simulate import simulate
 from .studies.backtest import backtest
 from .studies.study import study
 from .workflows.forecast import forecast
-from .workflows.inputs import read, select
+from .workflows.inputs import read
 from .workflows.markers import marker_mutations
 from .workflows.neutrality import neutrality_test
 from .workflows.outputs import write
 from .workflows.rank import rank
+from .workflows.selection import select
 from .workflows.subject import reconstruct
 
 __all__ = [

@@ -88,6 +88,15 @@ def test_a_tree_file_is_ranked_without_numba_and_just_as_with_it(tmp_path):
     assert plain == compiled.replace("True", "False") != compiled
 
 
+@pytest.mark.parametrize("output", ["out.tsv", "out.json"])
+def test_the_command_ranks_a_tree_without_pandas(tmp_path, output):
+    (tmp_path / "a.nwk").write_text("((a:1,b:1):1,c:2);")
+    line = [sys.executable, "-X", "importtime", "-m", "treeselect", "rank", "a.nwk", "-o", output]
+    imports = subprocess.run(line, cwd=tmp_path, check=True, capture_output=True, text=True).stderr
+    assert " tskit\n" in imports
+    assert " pandas\n" not in imports
+
+
 def test_a_note_is_shown_once_and_reaches_every_part_that_gave_it(caplog):
     with caplog.at_level(logging.INFO, "treeselect"), notes.collected() as whole:
         for _ in range(2):

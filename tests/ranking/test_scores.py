@@ -1,7 +1,6 @@
 import itertools
 
 import numpy as np
-import pandas as pd
 import pytest
 import tskit
 from hypothesis import given
@@ -121,8 +120,8 @@ def test_impossible_parameters(bad):
 
 
 def test_scores_that_differ_by_rounding_share_a_rank():
-    table = pd.DataFrame({"name": [*"dcbae"], "node": 0, "score": [0.1 + 0.2, 0.3, 1, np.nan, 0.2]})
-    result = ranked(table)
+    score = np.array([0.1 + 0.2, 0.3, 1, np.nan, 0.2])
+    result = ranked({"name": np.array([*"dcbae"]), "node": np.arange(5), "score": score})
     assert result["name"].tolist() == [*"bcdea"]
     assert result["rank"].tolist() == [1, 2, 2, 4, 5]
     assert result["score"][1] == result["score"][2]

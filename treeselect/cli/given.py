@@ -72,9 +72,11 @@ class Given:
             return Subject(data, outgroup=self.outgroup, dates=dates, correction=correction)
 
     def columns(self, wanted: list[str] | None) -> "pd.DataFrame | None":
-        from treeselect.workflows.inputs import columns_of
+        if not wanted:
+            return None
+        from treeselect.workflows.selection import columns_of
 
-        return columns_of(self._table, list(dict.fromkeys(wanted))) if wanted else None
+        return columns_of(self._table, list(dict.fromkeys(wanted)))
 
     @cached_property
     def _whole(self) -> "Data":

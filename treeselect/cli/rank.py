@@ -43,8 +43,10 @@ def command(
 ) -> None:
     """Rank the genomes of an alignment or a tree, fittest first."""
     from treeselect import formats
+    from treeselect.core.columns import as_frame
     from treeselect.workflows.methods import Method
-    from treeselect.workflows.rank import ranking_of, with_ancestors
+    from treeselect.workflows.outputs import write_results
+    from treeselect.workflows.rank import ranking_of, with_ancestors, with_metadata
 
     is_table = formats.check_output(output or "-", "ranking") in ("tsv", "csv")
     if genome_windows is not None and (plot or not is_table):
@@ -58,11 +60,11 @@ def command(
     carried, subject = given.columns(column), given.subject(correction)
     with blaming(file):
         ranking = ranking_of(subject, scoring, genome_windows, bootstrap, random_seed)
-        figure = treeselect.plots.tree(subject.ts, ranking) if plot else None
+        figure = treeselect.plots.tree(subject.ts, as_frame(ranking)) if plot else None
         if carried is not None:
-            ranking = ranking.join(carried, on="name", rsuffix="_metadata")
+            ranking = with_metadata(ranking, carried)
         if not is_table:
             ranking = with_ancestors(ranking, subject, scoring)
     if plot and figure:
         save(figure, plot)
-    treeselect.write(ranking, output or "-", ts=None if is_table else subject.ts)
+    write_results(ranking, output or "-", None if is_table else subject.ts)

@@ -1,35 +1,33 @@
 """Storing a ranking in the metadata of a tree sequence's nodes."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import tskit
 
 from treeselect.core import metadata, provenance
+from treeselect.core.columns import Table
 from treeselect.core.errors import InputError
 from treeselect.formats.rankings import plain_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COMMAND = "with_node_values"
 
 
-def with_node_values(ts: tskit.TreeSequence, frame: "pd.DataFrame") -> tskit.TreeSequence:
-    """A copy of `ts` with the columns of `frame` in the metadata of the nodes in its `node`.
+def with_node_values(ts: tskit.TreeSequence, ranking: Table) -> tskit.TreeSequence:
+    """A copy of `ts` with the columns of `ranking` in the metadata of the nodes in its `node`.
 
     Values of an earlier call are replaced. Where a column would overwrite anything else, it is
     stored as treeselect_<column>. Binary metadata become JSON with the same keys and values.
     """
-    nodes = frame["node"].to_numpy()
+    nodes = np.asarray(ranking["node"])
     if len(set(nodes)) < len(nodes) or not np.isin(nodes, np.arange(ts.num_nodes)).all():
         raise InputError("the `node` column must hold nodes of the tree sequence, each once")
-    if "name" in frame and frame["name"].tolist() != metadata.node_names(ts, nodes):
+    if "name" in ranking and ranking["name"].tolist() != metadata.node_names(ts, nodes):
         raise InputError("the ranking is not of this tree sequence: its nodes have other names")
     stale = _keys_written(ts)
     rows = [{key: row[key] for key in row if key not in stale} for row in _node_rows(ts)]
-    values = plain_rows(frame.drop(columns=["node", "name"], errors="ignore"))
+    values = plain_rows(ranking)
     taken = set().union(*rows)
     keys = {c: f"treeselect_{c}" if c in taken else c for c in set().union(*values)}
     for node, added in zip(nodes.tolist(), values, strict=True):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from treeselect.core.columns import Table, plain_values
 from treeselect.core.errors import InputError, check_unique
 from treeselect.core.files import PathLike
 from treeselect.core.version import __version__
@@ -27,26 +28,27 @@ _WHOLE = re.compile(r"-?[0-9]{1,18}")
 _OURS = ("name", "node", "rank", "score")
 
 
-def write_table(frame: "pd.DataFrame", path: PathLike | None) -> None:
+def write_table(table: Table, path: PathLike | None) -> None:
     """TSV on standard output for None or "-", and otherwise TSV or CSV by the ending.
 
     Floats keep all their digits. In CSV, text that a spreadsheet would take for a formula gets
     an apostrophe before it, which `read_ranking` removes.
     """
     if path is None or str(path) == "-":
-        text = _table_text(frame, is_csv=False)
+        text = _table_text(table, is_csv=False)
         # An unbuffered pipe may take only part of a long write, and one for each line is slow.
         sys.stdout.writelines(text[start : start + 1024] for start in range(0, len(text), 1024))
         return
     is_csv = check_output(path, "table") == "csv"
-    text = _table_text(frame, is_csv)
+    text = _table_text(table, is_csv)
     with writing(path) as file:
         # Excel takes a CSV for UTF-8 only if it has a byte-order mark.
         file.write(text.encode("utf-8-sig" if is_csv and not text.isascii() else "utf-8"))
 
 
-def _table_text(frame: "pd.DataFrame", is_csv: bool) -> str:
-    header, columns = [str(name) for name in frame.columns], _plain_columns(frame)
+def _table_text(table: Table, is_csv: bool) -> str:
+    header = [str(title) for title in table]
+    columns = [plain_values(column) for _, column in table.items()]
     if is_csv:
         header, *columns = ([*map(_guarded, cells)] for cells in (header, *columns))
     delimiter = "," if is_csv else "\t"
@@ -110,34 +112,28 @@ def _typed(title: str, cells: list[str], names: list[str]) -> Any:
     return np.array([math.nan if word.lower() == "na" else float(word) for word in words])
 
 
-def write_node_data(frame: "pd.DataFrame", path: PathLike) -> None:
-    """augur's node-data JSON: every column but `name` is an attribute, and NaN is left out."""
-    names = [str(name) for name in frame["name"].tolist()]
+def write_node_data(table: Table, path: PathLike) -> None:
+    """augur's node-data JSON: each column but `name` and `node` is an attribute, unless NaN."""
+    names = [str(name) for name in table["name"].tolist()]
     check_unique(names)
     document = {
         "generated_by": {"program": "treeselect", "version": __version__},
-        "nodes": dict(zip(names, plain_rows(frame.drop(columns="name")), strict=True)),
+        "nodes": dict(zip(names, plain_rows(table), strict=True)),
     }
     with writing(path) as file:
         file.write(json.dumps(document, allow_nan=False, check_circular=False).encode() + b"\n")
 
 
-def plain_rows(frame: "pd.DataFrame") -> list[dict[str, Any]]:
-    """Each row as JSON can hold it: Python's own types, with no NaN and no infinity."""
-    rows: list[dict[str, Any]] = [{} for _ in range(len(frame))]
-    for name, column in zip(frame.columns, _plain_columns(frame), strict=True):
-        title = str(name)
-        for row, value in zip(rows, column, strict=True):
+def plain_rows(table: Table) -> list[dict[str, Any]]:
+    """Each row's values as JSON can hold them: Python's own types, with no NaN or infinity."""
+    rows: list[dict[str, Any]] = [{} for _ in table[next(iter(table))]]
+    for title, column in table.items():
+        if title in ("name", "node"):
+            continue
+        for row, value in zip(rows, plain_values(column), strict=True):
             if type(value) not in (int, float, str, bool, NoneType):
                 value = value.item() if hasattr(value, "item") else value
                 value = value if isinstance(value, int | float) else str(value)
             if value is not None and (type(value) is not float or math.isfinite(value)):
-                row[title] = value
+                row[str(title)] = value
     return rows
-
-
-def _plain_columns(frame: "pd.DataFrame") -> list[list[Any]]:
-    return [
-        (column.astype(object).where(column.notna(), None) if column.hasnans else column).tolist()
-        for _, column in frame.items()
-    ]

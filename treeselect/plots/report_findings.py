@@ -60,7 +60,7 @@ def examine(
     if truth is not None:
         _check_origin(subject, truth)
     on_input = list(said)
-    attempts = {name: _attempt(partial(ranking_of, subject, Method(name))) for name in METHODS}
+    attempts = {name: _attempt(partial(_ranking, subject, name)) for name in METHODS}
     rankings = {name: part.result for name, part in attempts.items() if part.result is not None}
     if "fps" not in rankings:
         raise InputError(attempts["fps"].why_not)
@@ -88,6 +88,10 @@ def examine(
         fitness=fitness,
         accuracy=accuracy,
     )
+
+
+def _ranking(subject: Subject, method: str) -> pd.DataFrame:
+    return pd.DataFrame(ranking_of(subject, Method(method)))
 
 
 def _check_origin(subject: Subject, truth: tskit.TreeSequence) -> None:

@@ -1,23 +1,25 @@
 """From scores to the table of a ranking."""
 
 import numpy as np
-import pandas as pd
 
+from treeselect.core.columns import Columns, take_rows
 from treeselect.core.tree import ROUNDING
 
 
-def ranked(table: pd.DataFrame) -> pd.DataFrame:
+def ranked(table: Columns) -> Columns:
     """A table with `name`, `node` and `score`, given a `rank` column and sorted best first.
 
     Equal scores share the best of their ranks and are listed by name. No score comes last.
     """
-    score = merge_ties(table["score"].to_numpy())
-    table = table.assign(score=score)
-    rank = np.searchsorted(np.sort(-score), -score) + 1
-    table.insert(2, "rank", rank)
-    names = table["name"].tolist()
+    score, names = merge_ties(table["score"]), table["name"].tolist()
+    rank = ranks_of(score)
     by_name = np.array(sorted(range(len(names)), key=names.__getitem__))
-    return table.take(by_name[np.argsort(rank[by_name], kind="stable")]).reset_index(drop=True)
+    table = {"name": table["name"], "node": table["node"], "rank": rank} | table | {"score": score}
+    return take_rows(table, by_name[np.argsort(rank[by_name], kind="stable")])
+
+
+def ranks_of(score: np.ndarray) -> np.ndarray:
+    return np.searchsorted(np.sort(-score), -score) + 1
 
 
 def merge_ties(score: np.ndarray) -> np.ndarray:

@@ -95,7 +95,7 @@ def backtest(
 def scorer(method: str, horizon: float) -> Scorer:
     if method == "forecast":
         return lambda genomes, times: forecast_of(genomes, times, horizon).score
-    return lambda genomes, times: sample_scores(genomes, Method(method))["score"].to_numpy()
+    return lambda genomes, times: sample_scores(genomes, Method(method))["score"]
 
 
 def summarised(scores: pd.DataFrame) -> pd.DataFrame:

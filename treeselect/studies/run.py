@@ -72,7 +72,7 @@ def _measure(ts: tskit.TreeSequence, replicate: int, run: Run) -> Iterator[Row]:
         subject = Subject(ts if tree == "true" else Alignment.from_tskit(ts))
         for method in run.methods:
             if tree == "true" or ts.num_sites > 0:
-                ranking = ranking_of(subject, Method(method))
+                ranking = pd.DataFrame(ranking_of(subject, Method(method)))
             else:  # Leaving out the samples of identical genomes would flatter the method.
                 ranking = pd.DataFrame({"name": subject.names, "score": 0.0})
             for measure, value, random in evaluate(ranking, ts).itertuples():

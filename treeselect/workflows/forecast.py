@@ -59,8 +59,8 @@ class Forecast:
 
     @property
     def ranking(self) -> pd.DataFrame:
-        return named_ranking(
-            self.subject, pd.DataFrame({"node": self.subject.nodes, "score": self.score})
+        return pd.DataFrame(
+            named_ranking(self.subject, {"node": self.subject.nodes, "score": self.score})
         )
 
     @property
@@ -109,7 +109,7 @@ def _by_fitness(subject: Subject, usable: np.ndarray, horizon: float | None) -> 
         return Projection(np.full(count, 1 / count))
     notes.note("weighted the genomes by their calibrated fitness, from the shape of the tree")
     with notes.silenced():
-        fitness = sample_scores(subject, Method("calibrated"))["score"].to_numpy()[usable]
+        fitness = sample_scores(subject, Method("calibrated"))["score"][usable]
     weights = np.exp(_FITNESS_WEIGHT * np.nan_to_num(fitness))
     return Projection(weights / weights.sum())
 

@@ -1,9 +1,9 @@
 """What may change in a tree that the user brings: its root, and its lengths if it has dates."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import tskit
 
 from treeselect.core import metadata, notes, provenance
@@ -11,8 +11,11 @@ from treeselect.core.errors import InputError
 from treeselect.core.tree import TreeArrays, set_edges
 from treeselect.reconstruction import rooting
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def in_years(ts: tskit.TreeSequence, dates: pd.Series) -> tskit.TreeSequence:
+
+def in_years(ts: tskit.TreeSequence, dates: "pd.Series") -> tskit.TreeSequence:
     """If every node of a tree from a file has a date, as in augur's node data, go by those."""
     if metadata.info(ts).get("kind") != "imported" or len(dates) <= ts.num_samples:
         return ts

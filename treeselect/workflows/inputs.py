@@ -1,17 +1,20 @@
-"""Whatever the user has, as an alignment or a tree sequence; and choosing samples from it."""
+"""Whatever the user has, as an alignment or a tree sequence."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 import tskit
 
 from treeselect import formats
 from treeselect.core import notes, provenance
 from treeselect.core.alignment import Alignment
-from treeselect.core.errors import InputError, check_integer, listed, some_of
+from treeselect.core.columns import is_frame
+from treeselect.core.errors import InputError, check_integer
 from treeselect.core.metadata import info, sample_names
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Data: TypeAlias = Alignment | tskit.TreeSequence
 
@@ -37,7 +40,7 @@ def read(
         return Alignment.from_matrix(source, names)
     if names is not None:
         raise InputError("names go with a numpy genotype matrix; other sources have their own")
-    if isinstance(source, pd.DataFrame):
+    if is_frame(source):
         return _from_frame(source)
     if isinstance(source, tskit.Tree):
         source, tree_index = source.tree_sequence, source.index
@@ -51,42 +54,6 @@ def read(
     if tree_index is None or source.num_trees == 1:
         return source
     return _local_tree(source, int(tree_index))
-
-
-def select(
-    source: Any,
-    metadata: Any,
-    *,
-    since: Any = None,
-    until: Any = None,
-    where: Mapping[str, str | Collection[str]] | None = None,
-    keep: Collection[str] = (),
-) -> Data:
-    """The samples that a table of `metadata` (a CSV or TSV file, or a DataFrame) picks.
-
-    A sample stays if its date is surely from `since` to `until`, both included, and each column
-    of `where` has the value, or one of the values, given there. Those in `keep`, such as an
-    outgroup, stay in any case.
-    """
-    data = read(source)
-    names, keep = pd.Index(names_of(data)), listed(keep)
-    table = whole = formats.read_metadata(metadata, names=names.tolist())
-    if (unknown := ~names.isin(table.index) & ~names.isin(keep)).any():
-        if unknown.sum() == len(names.difference(keep)):
-            raise InputError(f"the metadata have none of the samples, such as {names[0]!r}")
-        notes.warn(f"left out samples that are not in the metadata: {some_of(names[unknown])}")
-    table = table[table.index.isin(names)]
-    for column, values in (where or {}).items():
-        wanted = listed(values)
-        table = table[columns_of(table, [column])[column].astype(str).isin([*map(str, wanted)])]
-    if since is not None or until is not None:
-        dates = formats.read_dates(whole)  # Any row may be the one that says days come first.
-        table = table.loc[_between(dates[dates.index.isin(table.index)], since, until)]
-    chosen = names.isin(table.index)
-    if chosen.sum() < 2:
-        raise InputError(f"the selection leaves {chosen.sum()} of the {len(names):,} samples")
-    notes.note(f"selected {chosen.sum():,} of the {len(names):,} samples")
-    return subset(data, np.flatnonzero(chosen | names.isin(keep)))
 
 
 def subset(data: Data, genomes: np.ndarray) -> Data:
@@ -122,16 +89,8 @@ def genotypes_of(data: Data) -> Alignment:
     return Alignment.from_tskit(data)
 
 
-def columns_of(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
-    if absent := [column for column in columns if column not in table]:
-        raise InputError(
-            f"the metadata have no column {some_of(absent)}; they have {some_of(table.columns, 20)}"
-        )
-    return table[list(columns)]
-
-
-def _from_frame(frame: pd.DataFrame) -> Alignment:
-    if not all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
+def _from_frame(frame: "pd.DataFrame") -> Alignment:
+    if not all(dtype.kind in "biuf" for dtype in frame.dtypes):
         raise InputError("a table of genotypes holds only numbers, with the names in its index")
     matrix = frame.to_numpy(dtype=np.float32, na_value=np.nan).T
     if (matrix > 1).any():
@@ -146,20 +105,3 @@ def _local_tree(ts: tskit.TreeSequence, index: int) -> tskit.TreeSequence:
     tables.edges.right = np.full(len(tables.edges), ts.sequence_length)
     tables.drop_index()
     return tables.tree_sequence()
-
-
-def _whole_days(date: Any) -> tuple[float, float]:
-    """A single day is read as its noon, and as a limit it means all of that day."""
-    first, last = formats.parse_date(date)
-    margin = 0.6 / 365 if first == last else 0
-    return first - margin, last + margin
-
-
-def _between(dates: pd.DataFrame, since: Any, until: Any) -> pd.Index:
-    first = -np.inf if since is None else _whole_days(since)[0]
-    last = np.inf if until is None else _whole_days(until)[1]
-    surely = (dates["earliest"] >= first) & (dates["latest"] <= last)
-    perhaps = (dates["latest"] >= first) & (dates["earliest"] <= last) & ~surely
-    if perhaps.any():
-        notes.note(f"left out {perhaps.sum():,} samples whose dates are too vague to be sure of")
-    return dates.index[surely]

@@ -4,18 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-import pandas as pd
 
 from treeselect.core import notes
+from treeselect.core.columns import Columns, take_rows
 from treeselect.core.errors import InputError, check_choice, check_integer, check_positive
 from treeselect.core.progress import progress
 from treeselect.core.tree import TreeArrays
 from treeselect.ranking import consensus, fps, lbi
 from treeselect.workflows.calibration import calibrated_columns
 from treeselect.workflows.subject import Subject
-
-# A method's results, "score" first, each with a value for every node of a tree.
-Columns = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -35,32 +32,33 @@ class Method:
                 raise InputError(f"{field.name} belongs to the method {owner}, not to {self.name}")
 
 
-def sample_scores(subject: Subject, method: Method) -> pd.DataFrame:
+def sample_scores(subject: Subject, method: Method) -> Columns:
     """`node` and the method's columns for each sample, with NaN for those not placed.
 
     Over many local trees, each column is the mean weighted by their spans.
     """
     if method.name == "consensus" and subject.has_sequences:
         score = consensus.genome_consensus(subject.alignment, subject.correction)
-        return pd.DataFrame({"node": subject.nodes, "score": score})
+        return {"node": subject.nodes, "score": score}
     if subject.ts.num_trees > 1:
-        return window_scores(subject, method, 1).drop(columns=["left", "right"])
+        (whole,) = window_scores(subject, method, 1)
+        return {title: whole[title] for title in whole if title not in ("left", "right")}
     columns = node_scores(subject.tree, subject, method)
-    return _for_samples(subject, {key: v[subject.tree.samples] for key, v in columns.items()})
+    return _for_samples(subject, take_rows(columns, subject.tree.samples))
 
 
-def ancestor_scores(subject: Subject, method: Method) -> pd.DataFrame:
+def ancestor_scores(subject: Subject, method: Method) -> Columns:
     """The same for the other nodes, if there is one tree and the method scores them."""
     if subject.ts.num_trees > 1 or (method.name == "consensus" and subject.has_sequences):
-        return pd.DataFrame({"node": np.zeros(0, dtype=int)})
+        return {"node": np.zeros(0, dtype=int)}
     with notes.silenced():
-        table = pd.DataFrame(
-            {"node": subject.tree.nodes, **node_scores(subject.tree, subject, method)}
-        )
-    return table[~subject.tree.is_sample].dropna(subset="score")
+        table = {"node": subject.tree.nodes, **node_scores(subject.tree, subject, method)}
+    return take_rows(table, ~subject.tree.is_sample & ~np.isnan(table["score"]))
 
 
-def window_scores(subject: Subject, method: Method, windows: int | Sequence[float]) -> pd.DataFrame:
+def window_scores(
+    subject: Subject, method: Method, windows: int | Sequence[float]
+) -> list[Columns]:
     """Span-weighted means in windows along the genome: so many equal ones, or their edges."""
     ts, edges = subject.ts, _window_edges(windows, subject.ts.sequence_length)
     sums: dict[str, np.ndarray] = {}
@@ -85,16 +83,18 @@ def window_scores(subject: Subject, method: Method, windows: int | Sequence[floa
     if not covered.any():
         raise InputError("the samples have no tree in these windows")
     notes.note(f"scored {ts.num_trees:,} local tree(s) one by one, and weighted them by span")
-    tables = [
-        _for_samples(subject, {key: total[i] / covered[i] for key, total in sums.items()}).assign(
-            left=edges[i], right=edges[i + 1]
-        )
+    return [
+        _for_samples(subject, {key: total[i] / covered[i] for key, total in sums.items()})
+        | {
+            "left": np.full(ts.num_samples, edges[i]),
+            "right": np.full(ts.num_samples, edges[i + 1]),
+        }
         for i in np.flatnonzero(covered)
     ]
-    return pd.concat(tables, ignore_index=True)
 
 
 def node_scores(tree: TreeArrays, subject: Subject, method: Method) -> Columns:
+    """The method's results, "score" first, each with a value for every node."""
     return METHODS[method.name](tree, subject, method)
 
 
@@ -130,11 +130,11 @@ METHODS: dict[str, Callable[[TreeArrays, Subject, Method], Columns]] = {
 }
 
 
-def _for_samples(subject: Subject, columns: Columns) -> pd.DataFrame:
-    table = pd.DataFrame(columns, index=np.flatnonzero(subject.placed))
-    table = table.reindex(range(len(subject.placed)))
-    table.insert(0, "node", subject.nodes)
-    return table
+def _for_samples(subject: Subject, of_placed: Columns) -> Columns:
+    table = {title: np.full(len(subject.placed), np.nan) for title in of_placed}
+    for title, column in table.items():
+        column[subject.placed] = of_placed[title]
+    return {"node": subject.nodes} | table
 
 
 def _window_edges(windows: int | Sequence[float], length: float) -> np.ndarray:

@@ -1,19 +1,22 @@
 """Ranking, from any source, in one call."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from treeselect.core import metadata, notes, seeds
+from treeselect.core.columns import Columns, as_frame, stacked
 from treeselect.core.errors import InputError, blaming, check_integer
 from treeselect.core.haplotypes import Haplotypes
 from treeselect.core.progress import progress
 from treeselect.ranking import fps
-from treeselect.ranking.table import ranked
+from treeselect.ranking.table import merge_ties, ranked, ranks_of
 from treeselect.workflows.methods import Method, ancestor_scores, sample_scores, window_scores
 from treeselect.workflows.subject import Subject
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MAX_DRAWS = 20
 
@@ -32,7 +35,7 @@ def rank(
     genome_windows: int | Sequence[float] | None = None,
     bootstrap: int = 0,
     random_seed: int | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Rank genomes by inferred fitness: `name`, `node`, `rank` and `score`, best first.
 
     `source` is anything that `read` takes. A tree is ranked as it is, and sequences are
@@ -49,7 +52,7 @@ def rank(
     with notes.collected() as said:
         subject = Subject(source, outgroup=outgroup, dates=dates, correction=correction)
         with blaming(source):
-            table = ranking_of(subject, scoring, genome_windows, bootstrap, random_seed)
+            table = as_frame(ranking_of(subject, scoring, genome_windows, bootstrap, random_seed))
     table.attrs["notes"] = said
     return table
 
@@ -60,40 +63,45 @@ def ranking_of(
     genome_windows: int | Sequence[float] | None = None,
     bootstrap: int = 0,
     random_seed: int | None = None,
-) -> pd.DataFrame:
+) -> Columns:
     replicates = check_integer("bootstrap", bootstrap, 0)
     if genome_windows is not None:
         if replicates or subject.is_reconstructed:
             raise InputError("genome_windows needs a sequence of local trees, and no bootstrap")
-        windows = window_scores(subject, method, genome_windows).groupby("left")
-        return pd.concat(
-            [named_ranking(subject, scores) for _, scores in windows], ignore_index=True
-        )
+        windows = window_scores(subject, method, genome_windows)
+        return stacked([named_ranking(subject, scores) for scores in windows])
     scores = sample_scores(subject, method)
     if replicates:
-        scores = scores.assign(**_rank_intervals(subject, method, replicates, random_seed))
+        scores |= _rank_intervals(subject, method, replicates, random_seed)
     return named_ranking(subject, scores)
 
 
-def with_ancestors(ranking: pd.DataFrame, subject: Subject, method: Method) -> pd.DataFrame:
+def with_ancestors(ranking: Columns, subject: Subject, method: Method) -> Columns:
     """The ranking, followed by the scores of the tree's other nodes, which have no rank."""
     others = ancestor_scores(subject, method)
-    others = others.assign(name=metadata.node_names(subject.ts, others["node"].to_numpy()))
-    whole = {column: "Int64" for column in ranking if column.startswith("rank")}
-    return pd.concat([ranking.astype(whole), others], ignore_index=True)
+    names = np.array(metadata.node_names(subject.ts, others["node"]), dtype=object)
+    return stacked([ranking, others | {"name": names}])
 
 
-def named_ranking(subject: Subject, scores: pd.DataFrame) -> pd.DataFrame:
-    table = scores.copy()
-    table.insert(0, "name", subject.names)
-    if table["score"].isna().any():
-        table["flag"] = np.where(table["score"].isna(), metadata.MOSTLY_MISSING, "")
+def with_metadata(ranking: Columns, table: "pd.DataFrame") -> Columns:
+    """The ranking, with the columns of a table that is indexed by name."""
+    carried = table.reindex(ranking["name"])
+    return ranking | {
+        f"{title}_metadata" if title in ranking else title: column.to_numpy(object, na_value=None)
+        for title, column in carried.items()
+    }
+
+
+def named_ranking(subject: Subject, scores: Columns) -> Columns:
+    table = scores | {"name": np.array(subject.names, dtype=object)}
+    if (unscored := np.isnan(table["score"])).any():
+        table["flag"] = np.where(unscored, metadata.MOSTLY_MISSING, "")
     return ranked(table)
 
 
 def _rank_intervals(
     subject: Subject, method: Method, replicates: int, random_seed: int | None
-) -> dict[str, np.ndarray]:
+) -> Columns:
     """The 5th and 95th percentile of each genome's rank, over resamplings of the variable sites."""
     seed = seeds.resolve_seed(random_seed)
     notes.note(f"bootstrap: {replicates:,} resamplings of the sites, with random seed {seed}")
@@ -112,8 +120,7 @@ def _rank_intervals(
     with progress("Resampling sites", replicates) as advance, notes.silenced():
         for replicate in range(replicates):
             scores = _resampled_scores(subject, method, sites, rng)
-            scores["name"] = range(len(scores))
-            ranks[replicate] = ranked(scores).sort_values("name")["rank"]
+            ranks[replicate] = ranks_of(merge_ties(scores["score"]))
             advance(1)
     return {
         "rank_low": np.quantile(ranks, 0.05, axis=0, method="lower").astype(int),
@@ -123,7 +130,7 @@ def _rank_intervals(
 
 def _resampled_scores(
     subject: Subject, method: Method, sites: np.ndarray, rng: np.random.Generator
-) -> pd.DataFrame:
+) -> Columns:
     """Of a few sites, a draw may miss all that the outgroup or the usable genomes have."""
     for _ in range(_MAX_DRAWS):
         try:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import tskit
 
 from treeselect import formats
@@ -127,10 +126,10 @@ class Subject:
         """Decimal years for `names`, as given or else from the file; NaN where there is none."""
         if self.given_dates is not None:
             dates = self.given_dates["date"].reindex(self.names).to_numpy()
-            undated = pd.Index(self.names)[np.isnan(dates)]
+            undated = [self.names[genome] for genome in np.flatnonzero(np.isnan(dates))]
             if len(undated) == len(dates):
                 raise InputError(f"the dates name none of the samples, such as {undated[0]!r}")
-            if len(undated):
+            if undated:
                 notes.note(f"no date for {some_of(undated)}")
             return dates
         if (
