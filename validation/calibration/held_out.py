@@ -27,7 +27,7 @@ def main():
     ]
 
     regimes = by_regime(trees)
-    rows = paper.groupby(["tree", "family"]).apply(measures.summary)
+    rows = paper.groupby(["tree", "family"]).apply(measures.summary, include_groups=False)
     for table in (regimes, rows, paper.groupby(["tree", "family"]).mean().filter(like="top20")):
         print(table.round(3).to_string(), end="\n\n")
     verdicts = checks.Checks()
@@ -58,7 +58,9 @@ def by_regime(trees):
         (built, built["is_polarised"].map({True: "ancestor known", False: "ancestor unknown"})),
     ]
     tables = [
-        table.groupby(["tree", labels.rename("regime")], observed=True).apply(measures.summary)
+        table.groupby(["tree", labels.rename("regime")], observed=True).apply(
+            measures.summary, include_groups=False
+        )
         for table, labels in groupings
     ]
     return pd.concat(tables).sort_index(level="tree", sort_remaining=False, kind="stable")
