@@ -81,8 +81,9 @@ class Alignment:
         for site in range(ts.num_sites):
             variant.decode(site)
             genotypes[site] = variant.genotypes
-            alleles.append(variant.alleles[: variant.num_alleles])
-        if any(len(found) > MAX_ALLELES for found in alleles):
+            found = variant.alleles
+            alleles.append(found[:-1] if found[-1] is None else found)  # None is for missing calls.
+        if max(map(len, alleles), default=0) > MAX_ALLELES:
             raise InputError(f"a site has more than {MAX_ALLELES} alleles")
         # A tree sequence imputes missing calls, so the reconstruction lists them beside it.
         for genome, row in enumerate(metadata.get_rows(ts.tables.nodes, ts.samples())):

@@ -43,7 +43,7 @@ class Distances:
     def triangle(self) -> np.ndarray:
         """The lower triangle, row by row: d(i, j) for j < i is at i (i - 1) / 2 + j."""
         size = len(self._haplotypes)
-        result = np.empty(size * (size - 1) // 2)
+        result = np.empty(size * (size - 1) // 2, np.int32 if self._is_plain else np.float64)
 
         def store(start: int, block: np.ndarray) -> None:
             for i, row in enumerate(block, start):

@@ -134,7 +134,8 @@ def _distinct(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     is_new[1:] = [rows[i].tobytes() != rows[j].tobytes() for i, j in pairwise(order)]
     index = np.empty(len(rows), dtype=np.int64)
     index[order] = np.cumsum(is_new) - 1
-    return transposed(rows, order[is_new], words).reshape(*bits.shape[:2], -1), index
+    del rows  # whose memory the result can have
+    return bits.take(order[is_new], axis=2), index
 
 
 @jit

@@ -24,14 +24,15 @@ class _Clusters(NamedTuple):
     remoteness: np.ndarray  # u
     bound: np.ndarray
     node: np.ndarray
+    to_newest: np.ndarray  # the newest cluster's distances, which lie scattered in the triangle
 
 
 def neighbour_joining(triangle: np.ndarray, size: int) -> TreeArrays:
     """The tree of `size` tips, rooted at its last join. Negative branch lengths become 0."""
-    total = _totals(triangle, size)
-    clusters = _Clusters(
-        triangle.copy(), total, total / max(size - 2, 1), np.full(size, -np.inf), np.arange(size)
-    )
+    distance = triangle.astype(np.float64)
+    total = _totals(distance, size)
+    remoteness, bound = total / max(size - 2, 1), np.full(size, -np.inf)
+    clusters = _Clusters(distance, total, remoteness, bound, np.arange(size), np.zeros(size))
     parent, length = np.full(2 * size - 1, -1, dtype=np.int32), np.zeros(2 * size - 1)
     with progress("Joining neighbours", size - 2) as advance:
         for left in range(size, 2, -_JOINS_AT_ONCE):
@@ -57,13 +58,12 @@ def _join_down_to(
             length[clusters.node[slot]] = branch / 2
         clusters.node[low] = joined
         _merge(clusters, left, high, low)
-        _move(clusters, left - 1, high)
         _renew_bounds(clusters, left - 1, high, low)
 
 
 @part
 def _closest_pair(clusters: _Clusters, size: int) -> tuple[int, int]:
-    distance, _, remoteness, bound, _ = clusters
+    distance, _, remoteness, bound, _, _ = clusters
     best = 1  # The most promising row is searched first, so that it rules out the others.
     for row in range(2, size):
         if bound[row] - remoteness[row] < bound[best] - remoteness[best]:
@@ -92,31 +92,34 @@ def _row_minimum(row: np.ndarray, remoteness: np.ndarray) -> float:
 
 @part
 def _merge(clusters: _Clusters, size: int, high: int, low: int) -> None:
-    """Put the join of two clusters in the slot `low`."""
-    distance, total = clusters.distance, clusters.total
-    between, joined_total = distance[_at(high, low)], 0.0
+    """Put the join of two clusters in the slot `low`, and move the last cluster to `high`.
+
+    It is one pass, because going down a column misses the cache at every step.
+    """
+    distance, total, remoteness, _, node, to_newest = clusters
+    between, joined_total, last = distance[_at(high, low)], 0.0, size - 1
+    row, high_row, low_row, last_row = 0, _at(high, 0), _at(low, 0), _at(last, 0)
     for other in range(size):
+        # The fewer instructions, the more misses overlap. numba checks a signed index for < 0.
+        at_high = np.uint64(row + high if other > high else high_row + other)
+        at_low = np.uint64(row + low if other > low else low_row + other)
+        row += other
         if other != high and other != low:
-            both = distance[_at(other, high)] + distance[_at(other, low)]
+            both = distance[at_high] + distance[at_low]
             joined = (both - between) / 2
-            distance[_at(other, low)] = joined
+            distance[at_low] = to_newest[other] = joined
             total[other] += joined - both
             joined_total += joined
+            if other != last:
+                distance[at_high] = distance[np.uint64(last_row + other)]
     total[low] = joined_total
-
-
-@part
-def _move(clusters: _Clusters, last: int, slot: int) -> None:
-    distance, total, remoteness, _, node = clusters
-    for other in range(last):
-        if other != slot:
-            distance[_at(other, slot)] = distance[_at(last, other)]
-    total[slot], remoteness[slot], node[slot] = total[last], remoteness[last], node[last]
+    distance[_at(high, low)] = to_newest[high] = distance[_at(last, low)]
+    total[high], remoteness[high], node[high] = total[last], remoteness[last], node[last]
 
 
 @part
 def _renew_bounds(clusters: _Clusters, size: int, high: int, low: int) -> None:
-    distance, total, remoteness, bound, _ = clusters
+    distance, total, remoteness, bound, _, to_newest = clusters
     scale, rise = 1 / max(size - 2, 1), -np.inf
     remoteness[low] = np.inf  # The new cluster is no rise: its column is read afresh below.
     for row in range(size):
@@ -124,9 +127,10 @@ def _renew_bounds(clusters: _Clusters, size: int, high: int, low: int) -> None:
         remoteness[row] = total[row] * scale
     for row in range(size):
         bound[row] -= rise
-    for slot in (low, high):
+    to_moved = distance[_at(size, 0) :]  # Its old row is still there.
+    for slot, column in ((low, to_newest), (high, to_moved)):
         for row in range(slot + 1, size):
-            bound[row] = min(bound[row], distance[_at(row, slot)] - remoteness[slot])
+            bound[row] = min(bound[row], column[row] - remoteness[slot])
         if 0 < slot < size:
             bound[slot] = _row_minimum(distance[_at(slot, 0) :], remoteness[:slot])
 
@@ -135,10 +139,11 @@ def _renew_bounds(clusters: _Clusters, size: int, high: int, low: int) -> None:
 def _totals(triangle: np.ndarray, size: int) -> np.ndarray:
     total = np.zeros(size)
     for i in range(1, size):
-        row = triangle[_at(i, 0) : _at(i, 0) + i]
+        row, own = triangle[_at(i, 0) : _at(i, 0) + i], 0.0
         for j in range(i):
-            total[i] += row[j]
+            own += row[j]
             total[j] += row[j]
+        total[i] = own
     return total
 
 

@@ -35,7 +35,7 @@ def hamming(alignment):
 
 def beside_anjl(checks, name, ts, quick):
     square = hamming(treeselect.read(ts.genotype_matrix()))
-    matrix, repeats = ts.genotype_matrix().astype(np.int8), 1 if quick else 3
+    matrix, repeats = ts.genotype_matrix().astype(np.int8), 1 if quick else 5
     theirs = seconds(lambda: anjl.dynamic_nj(square), repeats)
     print(f"{name}: {ts.num_samples:,} genomes, {ts.num_sites:,} sites")
     print("  anjl {:.2f} ± {:.2f} s".format(*theirs))
