@@ -140,6 +140,15 @@ def test_a_flagged_genome_changes_nothing_for_the_others(method, constant):
     assert found["score"][:4].equals(treeselect.rank(alignment(**good), method=method)["score"])
 
 
+def test_the_bootstrap_draws_no_site_that_only_a_flagged_genome_varies_at(monkeypatch):
+    drawn, take = set(), Alignment.take_sites
+    monkeypatch.setattr(Alignment, "take_sites", lambda a, s: drawn.update(s) or take(a, s))
+    genomes = alignment(a="AAACCCCC", b="AAACCCCA", c="AAAAAAAA", junk="TTNNNNNN")
+    with pytest.warns(treeselect.TreeselectWarning, match="no score: 'junk'$"):
+        treeselect.rank(genomes, bootstrap=20, random_seed=1)
+    assert genomes.positions[sorted(drawn)].tolist() == [3, 4, 5, 6, 7]
+
+
 def test_only_genotypes_are_seen():
     truth = treeselect.simulate(
         population_size=300, mutation_rate=0.05, samples=20, random_seed=1, look_ahead=50

@@ -8,7 +8,7 @@ import numpy as np
 from treeselect.core import metadata, notes, seeds
 from treeselect.core.columns import Columns, as_frame, stacked
 from treeselect.core.errors import InputError, blaming, check_integer
-from treeselect.core.haplotypes import Haplotypes
+from treeselect.core.haplotypes import well_called
 from treeselect.core.progress import progress
 from treeselect.ranking import fps
 from treeselect.ranking.table import merge_ties, ranked, ranks_of
@@ -105,7 +105,7 @@ def _rank_intervals(
     """The 5th and 95th percentile of each genome's rank, over resamplings of the variable sites."""
     seed = seeds.resolve_seed(random_seed)
     notes.note(f"bootstrap: {replicates:,} resamplings of the sites, with random seed {seed}")
-    sites, rng = np.sort(Haplotypes.of(subject.alignment).sites), seeds.stream(seed)
+    sites, rng = np.sort(well_called(subject.alignment)[1].sites), seeds.stream(seed)
     if not subject.is_reconstructed:
         if method.tau is not None or (method.window is not None and subject.dates is None):
             raise InputError(
