@@ -1,5 +1,5 @@
 """A table as a dict of arrays. Rankings are made as such, and become a DataFrame only for the
-Python API, because importing pandas would be a fifth of the time of ranking a large tree.
+Python API, because importing pandas would be up to a fifth of the time of ranking a large tree.
 """
 
 import math

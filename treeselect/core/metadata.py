@@ -46,7 +46,7 @@ def set_rows(table: Any, rows: Iterable[dict[str, Any]], which: np.ndarray | Non
     encoded = [_encode(row).encode() if row else b"{}" for row in rows]
     if which is not None:
         encoded = [encoded[row] for row in which.tolist()]
-    _set_column(table, *pack(encoded))
+    set_column(table, *pack(encoded))
 
 
 def set_names(table: Any, names: Sequence[str]) -> None:
@@ -56,7 +56,15 @@ def set_names(table: Any, names: Sequence[str]) -> None:
     raw = f'{{"name":{lines}}}\n'.replace('{"name":""}', "{}").encode()
     ends = np.flatnonzero(np.frombuffer(raw, np.int8) == ord("\n"))
     offsets = np.append(0, ends - np.arange(len(ends))).astype(np.uint64)
-    _set_column(table, np.frombuffer(raw.replace(b"\n", b""), np.int8), offsets)
+    set_column(table, np.frombuffer(raw.replace(b"\n", b""), np.int8), offsets)
+
+
+def set_column(
+    table: Any, data: np.ndarray, offsets: np.ndarray, schema: tskit.MetadataSchema = JSON_SCHEMA
+) -> None:
+    """Set the metadata of a whole table to rows that are encoded and packed already."""
+    column = {"metadata": data, "metadata_offset": offsets, "metadata_schema": repr(schema)}
+    table.set_columns(**table.asdict() | column)
 
 
 def pack(items: list[bytes]) -> tuple[np.ndarray, np.ndarray]:
@@ -134,11 +142,6 @@ def fitness(ts: tskit.TreeSequence, *, nodes: Iterable[int] | None = None) -> np
     if np.isnan(values).all():
         raise InputError("the tree sequence holds no true fitness; only a simulated one does")
     return values
-
-
-def _set_column(table: Any, data: np.ndarray, offsets: np.ndarray) -> None:
-    column = {"metadata": data, "metadata_offset": offsets, "metadata_schema": repr(JSON_SCHEMA)}
-    table.set_columns(**table.asdict() | column)
 
 
 def _decode_without_schema(row: bytes) -> Any:

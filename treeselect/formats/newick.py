@@ -93,7 +93,7 @@ def parse_newick(text: str, start: int, stop: int) -> ImportedTree:
 
 
 def bare_tree(text: str) -> ImportedTree | None:
-    """What `parse_newick` gives, three times as fast, if the text is one sound tree of nothing but
+    """What `parse_newick` gives, but faster, if the text is one sound tree of nothing but
     ASCII labels and a length on every branch. Most large trees are.
     """
     raw = text.encode()

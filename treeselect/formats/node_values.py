@@ -35,12 +35,8 @@ def with_node_values(ts: tskit.TreeSequence, ranking: Table) -> tskit.TreeSequen
 
     tables = ts.dump_tables()
     before = tables.nodes.metadata_schema.schema
-    columns = tables.nodes.asdict()
-    columns["metadata"], columns["metadata_offset"] = metadata.pack(
-        [json.dumps(row, separators=(",", ":")).encode() for row in rows]
-    )
-    columns["metadata_schema"] = repr(_widened(before))
-    tables.nodes.set_columns(**columns)
+    encoded = [json.dumps(row, separators=(",", ":")).encode() for row in rows]
+    metadata.set_column(tables.nodes, *metadata.pack(encoded), _widened(before))
     provenance.record(tables, _COMMAND, keys=sorted(keys.values()), node_schema_before=before)
     return tables.tree_sequence()
 

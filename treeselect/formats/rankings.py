@@ -58,7 +58,7 @@ def _table_text(table: Table, is_csv: bool) -> str:
 
 
 def _cells(values: list[Any], delimiter: str) -> list[str]:
-    """As the csv module writes them, in half its time: most columns need no quotes at all."""
+    """As the csv module writes them, but faster: most columns need no quotes at all."""
     cells = ["" if value is None else str(value) for value in values]
     together = "".join(cells)
     marks = [mark for mark in (delimiter, '"', "\r", "\n") if mark in together]

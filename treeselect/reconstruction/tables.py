@@ -62,7 +62,6 @@ def add_genotypes(
         derived_state=states,
         derived_state_offset=offsets,
     )
-    tables.build_index()
     tables.compute_mutation_parents()
 
 

@@ -85,5 +85,4 @@ def _place_mutations(tables: tskit.TableCollection, ts: tskit.TreeSequence) -> N
         site = tables.sites.append(variant.site.replace(ancestral_state=ancestral))
         for mutation in mutations:
             tables.mutations.add_row(site, mutation.node, mutation.derived_state)
-    tables.build_index()
     tables.compute_mutation_parents()
